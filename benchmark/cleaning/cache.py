@@ -10,8 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from benchmark import storage
+from benchmark.atomic import replacing
+from benchmark.cache import cache_folder, trim_cache
 from benchmark.cleaning.signals import Floats
+from benchmark.digests import digest, source_digest
 
 FORMAT_VERSION = 1
 
@@ -20,8 +22,8 @@ Entry = tuple[Floats, dict[str, Any]]
 
 def cached(causes: tuple[Any, ...], compute: Callable[[], Entry], libraries: tuple[str, ...] = ()) -> Entry:
     versions = [version(name) for name in ("numpy", "scipy", "mne", *libraries)]
-    key = storage.digest(FORMAT_VERSION, storage.source_digest("cleaning"), versions, *causes)
-    path = storage.cache_folder("cleaned") / f"{key}.npz"
+    key = digest(FORMAT_VERSION, source_digest("benchmark.cleaning.downstream"), versions, *causes)
+    path = cache_folder("cleaned") / f"{key}.npz"
     # An entry that is missing or damaged is made again. One of a newer format has another name, and is left alone.
     with contextlib.suppress(OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
         with path.open("rb") as file, np.load(file) as stored:
@@ -30,7 +32,7 @@ def cached(causes: tuple[Any, ...], compute: Callable[[], Entry], libraries: tup
         return entry
     data, log = compute()
     with contextlib.suppress(OSError):  # a full or read-only cache costs time, not results
-        with storage.replacing(path) as scratch:
+        with replacing(path) as scratch:
             np.savez(scratch, version=FORMAT_VERSION, data=data, log=json.dumps(log))
-        storage.trim_cache()
+        trim_cache()
     return data, log

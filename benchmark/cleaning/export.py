@@ -3,10 +3,10 @@
 import shutil
 from pathlib import Path
 
+from benchmark.atomic import replacing
 from benchmark.cleaning.settings import Cleaning
 from benchmark.cleaning.shards import open_hdf5
 from benchmark.errors import InputError, require_extra, suggest
-from benchmark.storage import replacing
 
 FORMATS = {"edf": ".edf", "fif": "_raw.fif"}
 

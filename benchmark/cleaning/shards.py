@@ -10,8 +10,9 @@ import h5py
 import numpy as np
 from numpy.typing import NDArray
 
+from benchmark.atomic import replacing
+from benchmark.digests import digest
 from benchmark.errors import InputError
-from benchmark.storage import digest, replacing
 
 FORMAT_VERSION = 1
 FOLDER = "windows"

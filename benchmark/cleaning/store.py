@@ -10,10 +10,11 @@ import h5py
 import numpy as np
 from numpy.typing import NDArray
 
+from benchmark.atomic import replacing
 from benchmark.cleaning.shards import FOLDER, FORMAT_VERSION, check_version, open_hdf5, read_facts, read_log, shards_in
 from benchmark.definitions.text import read_text
+from benchmark.digests import digest
 from benchmark.errors import InputError
-from benchmark.storage import digest, replacing
 
 MANIFEST = "store.json"
 INDEX = "index.h5"

@@ -14,8 +14,8 @@ from benchmark.cleaning.settings import Cleaning
 from benchmark.cleaning.signals import Floats, Signals
 from benchmark.cleaning.spectra import level
 from benchmark.datasets.readers.opening import explaining
+from benchmark.digests import digest
 from benchmark.errors import describe
-from benchmark.storage import digest
 
 if TYPE_CHECKING:
     import mne

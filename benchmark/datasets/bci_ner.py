@@ -9,8 +9,8 @@ from benchmark.datasets.assembly import Run
 from benchmark.datasets.files import Entry, Files
 from benchmark.datasets.readers.contents import Continuous
 from benchmark.definitions.tables import read_table
+from benchmark.digests import digest, file_digest
 from benchmark.errors import InputError
-from benchmark.storage import digest, file_digest
 
 _FEEDBACK = re.compile(r"(S\d+_Sess\d+)_FB(\d+)", re.IGNORECASE)
 

@@ -12,13 +12,14 @@ from typing import Any
 
 from pydantic import Field, PrivateAttr, field_validator, model_validator
 
+from benchmark.cache import cache_folder
 from benchmark.datasets.base import Dataset
 from benchmark.datasets.moabb_runs import as_recording, read_runs
 from benchmark.datasets.recording import Recording
 from benchmark.definitions.lookup import canonical
 from benchmark.definitions.schema import explain
+from benchmark.digests import digest, file_digest
 from benchmark.errors import InputError, Unsuitable, describe, suggest
-from benchmark.storage import cache_folder, digest, file_digest
 
 _PARADIGMS = {"imagery": "imagery", "ssvep": "ssvep", "p300": "p300", "rstate": "state"}
 # These loaders read exactly the files that their `data_path` lists, and unpack no archives.

@@ -10,9 +10,9 @@ from typing import IO, Any
 from urllib.parse import urlsplit
 
 from benchmark import __version__
+from benchmark.atomic import replacing
 from benchmark.datasets.integrity import defect
 from benchmark.errors import InputError
-from benchmark.storage import replacing
 
 MIRROR = "BENCHMARK_MIRROR"
 """Environment variable: https://HOST/PATH is fetched from MIRROR/HOST/PATH. The value `off` forbids downloads."""

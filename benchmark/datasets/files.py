@@ -14,9 +14,9 @@ from benchmark.datasets.readers.formats import files_of, is_recording, stem_of, 
 from benchmark.datasets.readers.opening import explaining, read_file
 from benchmark.datasets.readers.sidecars import apply_channel_table, bids_sidecar, event_file_of, read_event_file
 from benchmark.datasets.recording import CutRecording, Recording
+from benchmark.digests import digest, file_digest
 from benchmark.errors import InputError, suggest
 from benchmark.ordering import natural_order
-from benchmark.storage import digest, file_digest
 
 ONLY = "1"
 """The subject or session of files whose pattern names none."""

@@ -9,8 +9,8 @@ from pydantic import Field, model_validator
 from benchmark.datasets.base import Dataset
 from benchmark.datasets.download import fetch
 from benchmark.datasets.recording import Event, Recording
+from benchmark.digests import digest, file_digest
 from benchmark.errors import InputError, describe, suggest
-from benchmark.storage import digest, file_digest
 
 ADDRESS = "https://physionet.org/files/eegmmidb/1.0.0"
 FOLDER = Path("MNE-eegbci-data/files/eegmmidb/1.0.0")  # where MNE and moabb keep the same files

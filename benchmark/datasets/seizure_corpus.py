@@ -15,8 +15,8 @@ from benchmark.datasets.readers import read_raw
 from benchmark.datasets.recording import Event, Recording
 from benchmark.datasets.seizure_spans import INTERICTAL, PREICTAL, Margins, Seizure, labelled_spans
 from benchmark.datasets.stretches import StretchedRecording
+from benchmark.digests import digest, file_digest
 from benchmark.errors import InputError, Unsuitable
-from benchmark.storage import digest, file_digest
 
 
 @dataclass(frozen=True, kw_only=True)

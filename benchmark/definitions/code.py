@@ -12,8 +12,8 @@ from types import ModuleType
 from typing import Any
 
 from benchmark.definitions.light_import import import_pyriemann
+from benchmark.digests import digest
 from benchmark.errors import InputError, Unsuitable, describe, install_hint, suggest
-from benchmark.storage import digest
 
 _EXTRA_OF_MODULE = {
     "torch": "deep",

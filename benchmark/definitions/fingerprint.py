@@ -16,7 +16,7 @@ from typing import Any
 
 import numpy as np
 
-from benchmark.storage import digest, file_digest, source_digest
+from benchmark.digests import digest, file_digest, source_digest
 
 _DISTRIBUTION_OF_MODULE = {"sklearn": "scikit-learn", "picard": "python-picard", "pywt": "pywavelets"}
 _RELEASED = ("sklearn", "numpy", "scipy", "mne", "pyriemann", "moabb", "torch")
@@ -60,9 +60,8 @@ def _library(module_name: str | None) -> list[str] | None:
     """What pins the code of an installed module; None for the user's own, whose code must be read."""
     top = (module_name or "").partition(".")[0]
     if top == "benchmark":
-        parts = (module_name or "").split(".")
-        package = "/".join(parts[1:3] if parts[1:2] == ["methods"] else parts[1:2])
-        return [top, source_digest(package), *[library_version("torch")] * (package == "methods/deep")]
+        is_deep = str(module_name).startswith("benchmark.methods.deep")
+        return [top, source_digest(module_name), *[library_version("torch")] * is_deep]
     if top in sys.stdlib_module_names and top != "__main__":
         return [top]
     file = getattr(sys.modules.get(top), "__file__", None)

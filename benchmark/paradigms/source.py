@@ -9,12 +9,14 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmark.atomic import replacing
+from benchmark.cache import cache_folder, cache_limit, trim_cache
 from benchmark.datasets.base import Dataset
 from benchmark.definitions.fingerprint import fingerprint, library_version
+from benchmark.digests import digest, source_digest
 from benchmark.errors import InputError
 from benchmark.paradigms.base import Paradigm
 from benchmark.paradigms.trials import Origins, Trials
-from benchmark.storage import cache_folder, cache_limit, digest, replacing, source_digest, trim_cache
 
 _FORMAT = 1
 _PLAIN_FIELDS = ("sfreq", "channels", "tmin", "facts", "notes", "source")
@@ -80,7 +82,7 @@ class Source:
                 [json.dumps(part.settings()), fingerprint(type(part)), part._own_source]
                 for part in (self.dataset, self.paradigm)
             ],
-            source_digest("definitions", "datasets", "paradigms", *["cleaning"] * cleaned),
+            source_digest(__name__),
             [library_version(name) for name in ("mne", "numpy", "scipy", "moabb", "pandas", "mne_bids", "pyxdf")],
             [library_version(name) for name in ("meegkit", "mne_icalabel", "picard") if cleaned],
         )

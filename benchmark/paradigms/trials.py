@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from benchmark.storage import digest
+from benchmark.digests import digest
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from benchmark import __version__
+from benchmark.digests import digest
 from benchmark.errors import InputError
 from benchmark.methods.deep.checkpoint import Header, save_checkpoint
 from benchmark.methods.deep.mvit import KIND, MViT
@@ -16,7 +17,6 @@ from benchmark.methods.deep.pretext_tasks import name_of
 from benchmark.methods.deep.pretext_windows import Unlabelled
 from benchmark.methods.deep.schedule import History
 from benchmark.pretraining.folder import RunFolder
-from benchmark.storage import digest
 
 FILE_NAME = "mvit.safetensors"
 

@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from benchmark.cleaning.store import WindowStore
+from benchmark.digests import digest
 from benchmark.errors import InputError
-from benchmark.storage import digest
 
 
 def split_subjects(store: WindowStore, share: float, seed: int) -> tuple[NDArray[np.intp], NDArray[np.intp]]:

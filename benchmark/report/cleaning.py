@@ -6,10 +6,10 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from benchmark import __version__
+from benchmark.atomic import replacing
 from benchmark.cleaning.store import WindowStore
 from benchmark.cleaning.tally import Tally
 from benchmark.report.wording import counted
-from benchmark.storage import replacing
 
 _PLOTS = ("dropped", "channels", "components", "spectra")
 REPORT_FILES = ("report.html", *(f"plots/{name}.{kind}" for name in _PLOTS for kind in ("png", "pdf")))

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from benchmark.atomic import replacing
 from benchmark.cleaning.store import WindowStore
 from benchmark.report.tables import guard_text
-from benchmark.storage import replacing
 
 _QUALITY = ("oha", "thv", "chv", "bcr")
 _CRITERIA = ("flat", "deviation", "hf_noise", "correlation", "dropout", "snr", "ransac")

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from benchmark.atomic import replacing
 from benchmark.errors import InputError
-from benchmark.storage import replacing
 
 LISTING = ".report-files.json"
 _FORMAT = 1

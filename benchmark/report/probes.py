@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from benchmark.atomic import replacing
 from benchmark.report.palette import pipeline_looks
 from benchmark.report.plots.style import INK, legend_items, new_figure, short, styled
 from benchmark.report.plots.training import save_figure
 from benchmark.report.tables import latex_table, markdown_table, write_csv
-from benchmark.storage import replacing
 
 _CAPTION = (
     "Accuracy on the final subjects of each fold: mean (SD) over the folds. Folds share subjects, so the SD is no "

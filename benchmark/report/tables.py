@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from benchmark.storage import replacing
+from benchmark.atomic import replacing
 
 if TYPE_CHECKING:
     import pandas as pd

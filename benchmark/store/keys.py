@@ -5,14 +5,14 @@ from functools import cache
 
 from benchmark.definitions.fingerprint import fingerprint, library_version
 from benchmark.definitions.pipelines import Pipeline
+from benchmark.digests import digest, source_digest
 from benchmark.engine.fold import Fold
-from benchmark.storage import digest, source_digest
 
 
 @cache
 def environment_key() -> str:
     libraries = [library_version(name) for name in ("numpy", "scipy", "sklearn", "pyriemann", "mne")]
-    return digest(libraries, source_digest("engine", "methods/imagery", "evaluations", "paradigms"))
+    return digest(libraries, source_digest("benchmark.engine", "benchmark.paradigms.joining"))
 
 
 def pipeline_key(pipeline: Pipeline, seed: int, plain: bool) -> str:

@@ -15,8 +15,8 @@ from benchmark.datasets.files import Files
 from benchmark.datasets.readers.units import INFERRED, PLAUSIBLE, amplitude
 from benchmark.datasets.recording import CutRecording, Recording
 from benchmark.datasets.stimuli import frequency_of
+from benchmark.digests import digest
 from benchmark.errors import InputError, describe, suggest
-from benchmark.storage import digest
 
 _ERP_CLASSES = ({"Target", "NonTarget"}, {"Error", "Correct"})
 _FEWEST_TRIALS = 5  # of a class, for five folds

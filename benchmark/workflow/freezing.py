@@ -11,8 +11,8 @@ from benchmark.definitions.document import YesNo
 from benchmark.definitions.lookup import STUDY_FILES, locate
 from benchmark.definitions.pipelines import Pipeline
 from benchmark.definitions.schema import Definition
+from benchmark.digests import digest
 from benchmark.paradigms.load import load_paradigm
-from benchmark.storage import digest
 
 _ADDED = b"\n# Added by benchmark: the paradigms as they were in the run.\n"
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from benchmark.definitions.lookup import STUDY_FILES
+from benchmark.digests import digest
 from benchmark.errors import InputError
-from benchmark.storage import digest
 from benchmark.store.database import Result, Store
 from benchmark.workflow import messages
 from benchmark.workflow.journal import Journal

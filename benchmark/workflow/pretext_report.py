@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from benchmark.atomic import replacing
 from benchmark.errors import Unsuitable
 from benchmark.evaluations.metrics import Predictions, score
 from benchmark.report.files import distinct_slugs
 from benchmark.report.pretext import CAUTION, tables_of
 from benchmark.report.tables import latex_table, markdown_table, write_csv
 from benchmark.statistics.convergence import MEASURES, compare
-from benchmark.storage import replacing
 from benchmark.store.database import Store
 from benchmark.workflow.scoring import stored_results
 from benchmark.workflow.stages import Context, Stage

@@ -11,8 +11,10 @@ import pandas as pd
 from numpy.typing import NDArray
 from pydantic import Field
 
+from benchmark.atomic import replacing
 from benchmark.definitions.fingerprint import fingerprint, library_version
 from benchmark.definitions.pipelines import parts_of
+from benchmark.digests import digest
 from benchmark.engine.inputs import configured, facts_of
 from benchmark.errors import InputError, Unsuitable, require_extra
 from benchmark.methods.deep.bendr_encoder import BendrEncoder
@@ -21,7 +23,6 @@ from benchmark.paradigms.source import Source
 from benchmark.report.files import distinct_slugs
 from benchmark.report.tables import write_csv
 from benchmark.statistics.separation import fisher_by_chance, fisher_score
-from benchmark.storage import digest, replacing
 from benchmark.store.record import SWEPT
 from benchmark.workflow.messages import say
 from benchmark.workflow.planning import Experiment

@@ -9,8 +9,8 @@ from typing import Any
 from benchmark import __version__
 from benchmark.definitions.fingerprint import fingerprint, library_version
 from benchmark.definitions.pipelines import Pipeline, parts_of
+from benchmark.digests import digest
 from benchmark.evaluations.base import Evaluation
-from benchmark.storage import digest
 from benchmark.store.record import RunRecord
 from benchmark.workflow.freezing import as_written
 from benchmark.workflow.options import Options

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from pydantic import Field
 
 from benchmark.definitions.schema import Keys
-from benchmark.storage import digest
+from benchmark.digests import digest
 from benchmark.store.record import SWEPT
 from benchmark.workflow.journal import name_subjects
 

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from benchmark.atomic import replacing
 from benchmark.definitions.tables import Table, open_table
 from benchmark.errors import InputError, suggest
 from benchmark.report.files import slug
 from benchmark.report.tables import unguard_text
 from benchmark.statistics.analysis import analyse, as_json
-from benchmark.storage import replacing
 from benchmark.store.record import SWEPT, RunRecord
 
 _REQUIRED = ("subject", "pipeline", "score")

@@ -6,11 +6,12 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
+from benchmark.atomic import replacing
 from benchmark.datasets.base import Dataset
 from benchmark.datasets.files import Files
 from benchmark.definitions.lookup import STUDY_HEADING
+from benchmark.digests import digest
 from benchmark.paradigms.base import Paradigm
-from benchmark.storage import digest, replacing
 from benchmark.workflow.freezing import Freezer, NotWritable, as_yaml
 from benchmark.workflow.options import Options
 from benchmark.workflow.planning import Experiment

@@ -112,7 +112,7 @@ import json, os, sys
 from torch.optim.optimizer import register_optimizer_step_post_hook
 from benchmark.cli.app import main
 from benchmark.pretraining.bendr_examples import Sequences
-from benchmark.storage import digest
+from benchmark.digests import digest
 
 seen, weights, read = [], [], Sequences.__getitem__
 Sequences.__getitem__ = lambda self, index: (self.training and seen.append(index.tolist()), read(self, index))[1]

@@ -5,7 +5,7 @@ from typer import Option
 
 def command(clear: Annotated[bool, Option("--clear", help="Remove all of it. No result is lost.")] = False) -> None:
     """Show or clear the cache of trials and cleaned recordings."""
-    from benchmark.storage import CACHE_KINDS, cache_files, cache_folder, cache_limit, trim_cache
+    from benchmark.cache import CACHE_KINDS, cache_files, cache_folder, cache_limit, trim_cache
 
     if clear:
         trim_cache(-1)

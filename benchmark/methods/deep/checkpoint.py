@@ -6,8 +6,8 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
+from benchmark.atomic import replacing
 from benchmark.errors import InputError
-from benchmark.storage import replacing
 
 FORMAT_VERSION = 1
 _ENTRY = "bci-benchmark"

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from sklearn.base import clone
 
+from benchmark.digests import digest
 from benchmark.errors import InputError, Unsuitable
 from benchmark.methods.deep.checkpoint import Header
 from benchmark.methods.deep.classifier import TorchClassifier, held_out, seed_of
@@ -15,7 +16,6 @@ from benchmark.methods.deep.pretext_tasks import name_of, pretext_set, schedule
 from benchmark.methods.deep.pretext_windows import read_subjects, read_windows
 from benchmark.methods.deep.schedule import Schedule
 from benchmark.methods.deep.seen import seen_warnings
-from benchmark.storage import digest
 
 _HIDING, _ALTERING = range(2)  # streams of random numbers
 _VALIDATION_SHARE = 0.2

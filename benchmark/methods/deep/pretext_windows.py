@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from benchmark.atomic import replacing
 from benchmark.datasets.channels import match_channels
 from benchmark.errors import InputError
-from benchmark.storage import replacing
 
 _FORMAT = 1
 

@@ -7,9 +7,9 @@ from typing import Any
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from benchmark.atomic import replacing
 from benchmark.report.palette import pipeline_looks
 from benchmark.report.plots.style import INK, legend_items, new_figure, short, styled
-from benchmark.storage import replacing
 
 
 def save_figure(figure: Figure, stem: Path) -> None:
