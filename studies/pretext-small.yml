@@ -7,7 +7,7 @@ paradigms: [EyesSmall]
 # One subject is tested, in turns. A quarter of the other one's pieces choose the epoch.
 evaluation: {extends: holdout, repeats: 16, selection_share: 0.25, score_by: subject}
 before:
-  - type: benchmark.workflow.pretext_unlabelled.CutUnlabelled
+  - type: cut-unlabelled
     dataset: PhysionetMI
     classes: [left_hand, right_hand]
     subjects: 1-10
@@ -56,4 +56,4 @@ pipelines:
         from: sklearn.discriminant_analysis
         parameters: {solver: lsqr, shrinkage: auto}
 after:
-  - type: benchmark.workflow.pretext_report.ComparePretraining
+  - type: compare-pretraining

@@ -31,4 +31,4 @@ pipelines:
     pipeline:
       - {name: PretextTraining, from: benchmark.methods.deep, parameters: {<<: *shared, pretext: none}}
 after:
-  - type: benchmark.workflow.pretext_report.ComparePretraining
+  - type: compare-pretraining

@@ -10,14 +10,14 @@ sweeps:
 
 before:
   - &clean
-    type: benchmark.workflow.preprocess_stage.Preprocess
+    type: preprocess
     inputs: [MNE-eegbci-data]
     cleaning: speed
     out: windows/speed
   - {<<: *clean, cleaning: speed-ica, out: windows/speed-ica}
   - {<<: *clean, cleaning: baseline, out: windows/baseline}
   - &pretrain
-    type: benchmark.workflow.pretrain_bendr.PretrainBendr
+    type: pretrain-bendr
     size: small
     validation_share: 0.2
     store: windows/speed
@@ -60,6 +60,6 @@ pipelines:
       - *probe
 
 after:
-  - type: benchmark.workflow.probe_stages.ProbeTable
-  - type: benchmark.workflow.probe_stages.PretrainingCurves
-  - type: benchmark.workflow.probe_stages.Embeddings
+  - type: probe-table
+  - type: pretraining-curves
+  - type: embeddings

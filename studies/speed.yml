@@ -9,14 +9,14 @@ sweeps:
 
 before:
   - &clean
-    type: benchmark.workflow.preprocess_stage.Preprocess
+    type: preprocess
     inputs: [tuh_eeg]
     cleaning: speed
     out: windows/speed
   - {<<: *clean, cleaning: speed-ica, out: windows/speed-ica}
   - {<<: *clean, cleaning: baseline, out: windows/baseline}
   - &pretrain
-    type: benchmark.workflow.pretrain_bendr.PretrainBendr
+    type: pretrain-bendr
     size: full
     loss: authors
     validation_share: 0.01
@@ -60,6 +60,6 @@ pipelines:
       - *probe
 
 after:
-  - type: benchmark.workflow.probe_stages.ProbeTable
-  - type: benchmark.workflow.probe_stages.PretrainingCurves
-  - type: benchmark.workflow.probe_stages.Embeddings
+  - type: probe-table
+  - type: pretraining-curves
+  - type: embeddings

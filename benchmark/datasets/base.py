@@ -15,6 +15,7 @@ from benchmark.definitions.schema import Definition
 class Dataset(Definition):
     """A source of recordings. A subclass adds its YAML keys as fields, and defines `subject_ids` and `recordings`."""
 
+    __registry__: ClassVar[str] = "datasets"
     simulated: ClassVar[bool] = False
 
     paradigm: Literal["imagery", "ssvep", "p300", "state"]

@@ -1,19 +1,16 @@
 """Builds a dataset, paradigm or evaluation from its file: follows `extends`, and finds the class that `type` names."""
 
-import importlib
-import inspect
-import pkgutil
 from pathlib import Path
 from typing import Any, TypeVar
 
 from benchmark.definitions.code import OwnCode
 from benchmark.definitions.document import Document, read_document
 from benchmark.definitions.lookup import locate
+from benchmark.definitions.registry import find_type, type_names
 from benchmark.definitions.schema import Definition, validate
 from benchmark.errors import InputError, Unsuitable, suggest
 
 D = TypeVar("D", bound=Definition)
-T = TypeVar("T")
 
 _MAX_PARENTS = 10
 
@@ -35,7 +32,7 @@ def build(kind: str, base: type[D], document: Document, default_type: str | None
     files_home = data.pop("_home", document.path.parent)
     type_name = data.pop("type", default_type)
     if not isinstance(type_name, str):
-        raise document.error(("type",), f"the key 'type' (or 'extends') is missing. {suggest('', types_of(base))}")
+        raise document.error(("type",), f"the key 'type' (or 'extends') is missing. {suggest('', type_names(base))}")
     code = OwnCode(home)
     try:
         model = find_type(base, type_name, code)
@@ -47,50 +44,6 @@ def build(kind: str, base: type[D], document: Document, default_type: str | None
     built._document, built._own_source, built._own_files = document, code.digest(), code.files()
     built._home = files_home
     return built
-
-
-def find_type(base: type[T], name: str, code: OwnCode) -> type[T]:
-    """`within-session` is the class in our `within_session.py`; `my_file.MyClass` is the user's own."""
-    if "." in name:
-        found = code.attribute(*name.rsplit(".", 1))
-        if not (isinstance(found, type) and issubclass(found, base)):
-            raise InputError(f"{name} must be a subclass of {base.__module__}.{base.__name__}.")
-        if inspect.isabstract(found):
-            raise InputError(
-                f"{name} is incomplete. Define {', '.join(sorted(vars(found)['__abstractmethods__']))} in it."
-            )
-        return found
-    module = name.lower().replace("-", "_")
-    if module in _modules(base) and (ours := _class_in(base, module)):
-        return ours
-    raise InputError(f"unknown type {name!r}. {suggest(name, types_of(base))} Your own is written my_file.MyClass.")
-
-
-def types_of(base: type[T]) -> dict[str, type[T]]:
-    """Our own concrete subclasses of `base`, by type name."""
-    found = {module.replace("_", "-"): _class_in(base, module) for module in _modules(base)}
-    return {name: model for name, model in found.items() if model}
-
-
-def _package(base: type) -> str:
-    return base.__module__.rpartition(".")[0]
-
-
-def _modules(base: type) -> list[str]:
-    return [found.name for found in pkgutil.iter_modules(importlib.import_module(_package(base)).__path__)]
-
-
-def _class_in(base: type[T], module_name: str) -> type[T] | None:
-    module = importlib.import_module(f"{_package(base)}.{module_name}")
-    for _, found in inspect.getmembers(module, inspect.isclass):
-        if (
-            issubclass(found, base)
-            and found is not base
-            and found.__module__ == module.__name__
-            and not inspect.isabstract(found)
-        ):
-            return found
-    return None
 
 
 def _with_parents(kind: str, document: Document, depth: int = 0) -> tuple[dict[str, Any], Path]:

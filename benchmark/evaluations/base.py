@@ -36,6 +36,7 @@ class Split:
 class Evaluation(Definition):
     """A way to split trials. A subclass sets `scope` and defines `split`."""
 
+    __registry__: ClassVar[str] = "evaluations"
     scope: ClassVar[Literal["subject", "dataset", "all"]] = "subject"
     """Whose trials `split` gets at once: one subject's, one dataset's, or those of all datasets."""
 

@@ -26,6 +26,7 @@ Span = Annotated[tuple[float, float], AfterValidator(_rising)]
 class Paradigm(Definition):
     """How recordings become trials. A subclass names its `family`, and overrides the hooks that differ."""
 
+    __registry__: ClassVar[str] = "paradigms"
     family: ClassVar[str]
     """The `paradigm` of the datasets that it takes."""
 

@@ -12,7 +12,7 @@ from benchmark.definitions.code import OwnCode
 from benchmark.definitions.document import read_document
 from benchmark.definitions.lookup import KINDS, YAML_SUFFIXES, files_in, find, locate
 from benchmark.definitions.pipelines import load_pipelines, pipeline_files
-from benchmark.definitions.typed import find_type
+from benchmark.definitions.registry import find_type
 from benchmark.engine.fitting import Engine
 from benchmark.engine.fold import Fit
 from benchmark.engine.pool import Failed, call

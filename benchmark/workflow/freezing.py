@@ -10,6 +10,7 @@ import yaml
 from benchmark.definitions.document import YesNo
 from benchmark.definitions.lookup import STUDY_FILES, locate
 from benchmark.definitions.pipelines import Pipeline
+from benchmark.definitions.registry import name_of_type
 from benchmark.definitions.schema import Definition
 from benchmark.digests import digest
 from benchmark.paradigms.load import load_paradigm
@@ -58,12 +59,10 @@ def keys_of(definition: Definition) -> dict[str, Any]:
     model = type(definition)
     if hasattr(definition, "_held") or getattr(definition, "_object", None) is not None:
         raise NotWritable
-    if model.__module__.startswith("benchmark."):
-        kind = model.__module__.rpartition(".")[2].replace("_", "-")
-    elif definition._document is not None:
-        kind = f"{model.__module__}.{model.__name__}"
-    else:
+    kind = name_of_type(model)
+    if kind is None and definition._document is None:
         raise NotWritable
+    kind = kind or f"{model.__module__}.{model.__name__}"
     for only_given in (True, False):
         try:
             keys = definition.model_dump(mode="json", by_alias=True, exclude_unset=only_given, exclude={"aliases"})

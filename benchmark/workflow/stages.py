@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, ClassVar
 
 from benchmark.datasets.base import Dataset
 from benchmark.definitions.schema import Keys
@@ -28,6 +28,8 @@ class Context:
 
 class Stage(Keys):
     """A subclass adds its YAML keys as fields. It should return quickly if its work is already done."""
+
+    __registry__: ClassVar[str] = "stages"
 
     @abstractmethod
     def run(self, context: Context) -> None: ...

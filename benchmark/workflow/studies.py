@@ -13,8 +13,9 @@ from benchmark.definitions.code import OwnCode
 from benchmark.definitions.document import Document, Location, read_document
 from benchmark.definitions.lookup import canonical, find, locate, shipped_folder
 from benchmark.definitions.pipelines import Pipeline, load_pipelines
+from benchmark.definitions.registry import find_type
 from benchmark.definitions.schema import Definition, validate
-from benchmark.definitions.typed import build, find_type
+from benchmark.definitions.typed import build
 from benchmark.errors import InputError, Unsuitable
 from benchmark.evaluations.base import Evaluation, Metric
 from benchmark.evaluations.load import load_evaluation
@@ -115,8 +116,8 @@ class Study(Definition):
         for number, entry in enumerate(getattr(self, key)):
             part = self.document.part((key, number), {k: v for k, v in entry.items() if k != "type"})
             try:
-                if "." not in str(entry.get("type")):
-                    raise InputError("a stage needs a 'type' such as my_file.MyStage.")
+                if "type" not in entry:
+                    raise InputError("a stage needs a 'type', such as preprocess or my_file.MyStage.")
                 kind = find_type(Stage, str(entry["type"]), code or self.stage_code())
             except InputError as error:
                 raise self.document.error((key, number, "type"), str(error)) from None
