@@ -9,7 +9,7 @@ __version__ = "0.1.0"
 _PUBLIC = {
     "run": "benchmark.workflow.api",
     "study": "benchmark.workflow.api",
-    "in_memory": "benchmark.datasets.memory",
+    "in_memory": "benchmark.datasets.own.memory",
     "InputError": "benchmark.errors",
 }
 __all__ = sorted(_PUBLIC)

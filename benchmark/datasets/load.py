@@ -36,12 +36,12 @@ def _named(name: str | Path, beside: Path | None) -> Dataset:
             raise InputError(f"{path}: is no YAML file. `benchmark new dataset NAME --from FOLDER` drafts one.")
         return build("datasets", Dataset, read_document(path.absolute()), default_type="files")
     if Path(name).expanduser().is_dir():
-        from benchmark.datasets.bids import from_folder
+        from benchmark.datasets.own.bids import from_folder
 
         return from_folder(Path(name).expanduser().resolve())
     if len(Path(name).parts) > 1 or Path(name).suffix.lower() in YAML_SUFFIXES:
         locate("datasets", name)
-    from benchmark.datasets.catalogue import catalogue_names, from_catalogue
+    from benchmark.datasets.public.catalogue import catalogue_names, from_catalogue
 
     if dataset := from_catalogue(str(name)):
         return dataset
@@ -53,10 +53,10 @@ def _from_object(given: Any) -> Dataset:
     if isinstance(given, Dataset):
         return given
     if hasattr(given, "subject_list") and hasattr(given, "get_data"):
-        from benchmark.datasets.catalogue import from_moabb
+        from benchmark.datasets.public.catalogue import from_moabb
 
         return from_moabb(given)
-    from benchmark.datasets.memory import from_python
+    from benchmark.datasets.own.memory import from_python
 
     if dataset := from_python(given):
         return dataset

@@ -50,3 +50,9 @@ class CutRecording(_Origin):
     """Time of each trial's first sample, in seconds from its event."""
     blocks: tuple[str, ...] | None = None
     """The block of each trial, if the data names any."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class StretchedRecording(Recording):
+    stretches: tuple[str, ...]
+    """The name of each event's stretch. Events of a session that share one stay on one side of every split."""

@@ -14,17 +14,17 @@ T = TypeVar("T")
 # A class is imported only when it is asked for. Other packages add theirs under the entry point `benchmark.KIND`.
 _OURS = {
     "datasets": {
-        "files": "benchmark.datasets.files:Files",
-        "bci-ner": "benchmark.datasets.bci_ner:BciNer",
-        "bids": "benchmark.datasets.bids:Bids",
-        "catalogue": "benchmark.datasets.catalogue:Catalogue",
-        "chb-mit": "benchmark.datasets.chb_mit:ChbMit",
-        "physionet": "benchmark.datasets.physionet:Physionet",
-        "siena": "benchmark.datasets.siena:Siena",
-        "simulated-imagery": "benchmark.datasets.simulated_imagery:SimulatedImagery",
-        "simulated-p300": "benchmark.datasets.simulated_p300:SimulatedP300",
-        "simulated-ssvep": "benchmark.datasets.simulated_ssvep:SimulatedSSVEP",
-        "tusz": "benchmark.datasets.tusz:Tusz",
+        "files": "benchmark.datasets.own.files:Files",
+        "bci-ner": "benchmark.datasets.public.bci_ner:BciNer",
+        "bids": "benchmark.datasets.own.bids:Bids",
+        "catalogue": "benchmark.datasets.public.catalogue:Catalogue",
+        "chb-mit": "benchmark.datasets.seizures.chb_mit:ChbMit",
+        "physionet": "benchmark.datasets.public.physionet:Physionet",
+        "siena": "benchmark.datasets.seizures.siena:Siena",
+        "simulated-imagery": "benchmark.datasets.simulated.imagery:SimulatedImagery",
+        "simulated-p300": "benchmark.datasets.simulated.p300:SimulatedP300",
+        "simulated-ssvep": "benchmark.datasets.simulated.ssvep:SimulatedSSVEP",
+        "tusz": "benchmark.datasets.seizures.tusz:Tusz",
     },
     "paradigms": {
         "erp": "benchmark.paradigms.erp:ERP",

@@ -8,8 +8,7 @@ from numpy.typing import NDArray
 from pydantic import NonNegativeFloat, PositiveFloat, PositiveInt, PrivateAttr, model_validator
 
 from benchmark.datasets.base import Dataset
-from benchmark.datasets.recording import CutRecording, Event, Recording
-from benchmark.datasets.stretches import StretchedRecording
+from benchmark.datasets.recording import CutRecording, Event, Recording, StretchedRecording
 from benchmark.errors import Unsuitable
 from benchmark.paradigms.base import Paradigm
 

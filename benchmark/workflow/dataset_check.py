@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from benchmark.datasets.base import Dataset
 from benchmark.datasets.channels import channel_key
-from benchmark.datasets.files import Files
+from benchmark.datasets.own.files import Files
 from benchmark.datasets.readers.units import INFERRED, PLAUSIBLE, amplitude
 from benchmark.datasets.recording import CutRecording, Recording
 from benchmark.datasets.stimuli import frequency_of

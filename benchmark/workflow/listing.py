@@ -17,7 +17,7 @@ def list_definitions(kind: str) -> list[tuple[str, str, str]]:
             (str(keys.get("name", path.stem)), path.relative_to(folder).as_posix(), keys.get("description", ""))
         )
     if wanted == "datasets":
-        from benchmark.datasets.catalogue import catalogue_names
+        from benchmark.datasets.public.catalogue import catalogue_names
 
         ours = set(map(canonical, shipped_names(wanted)))
         rows += [(name, "", "From moabb's catalogue") for name in catalogue_names() if canonical(name) not in ours]

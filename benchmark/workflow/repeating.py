@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from benchmark.datasets.base import Dataset
-from benchmark.datasets.files import Files
+from benchmark.datasets.own.files import Files
 from benchmark.definitions.document import Document
 from benchmark.errors import InputError
 from benchmark.workflow.recorded import FORMAT_VERSION, Recorded

@@ -8,7 +8,7 @@ from typing import Any
 
 from benchmark.atomic import replacing
 from benchmark.datasets.base import Dataset
-from benchmark.datasets.files import Files
+from benchmark.datasets.own.files import Files
 from benchmark.definitions.lookup import STUDY_HEADING
 from benchmark.digests import digest
 from benchmark.paradigms.base import Paradigm

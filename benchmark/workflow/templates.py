@@ -50,7 +50,7 @@ def new_definition(kind: str, name: str, source: Path | None) -> Path:
     if path.exists():
         raise InputError(f"{path}: exists already. Choose another name, or remove it first.")
     if source:
-        from benchmark.datasets.draft import draft_dataset
+        from benchmark.datasets.own.draft import draft_dataset
 
         text = draft_dataset(name, source, path)
     else:

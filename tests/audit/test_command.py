@@ -7,7 +7,7 @@ import mne
 import numpy as np
 import pytest
 
-from benchmark.datasets.physionet import FOLDER
+from benchmark.datasets.public.physionet import FOLDER
 
 DEFINITION = "paradigm: imagery\nfiles: 's{subject}/*'\nevents: {left_hand: T1, right_hand: T2}\ninterval: [0, 3]\n"
 SHUFFLED = np.random.default_rng(0).permutation(np.arange(100) % 2)

@@ -10,7 +10,7 @@ import pytest
 import scipy.io
 
 from benchmark.datasets.load import load_dataset
-from benchmark.datasets.memory import from_python, in_memory
+from benchmark.datasets.own.memory import from_python, in_memory
 from benchmark.errors import InputError
 from tests.datasets.own_files import (
     CLASSES,

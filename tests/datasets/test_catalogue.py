@@ -13,7 +13,7 @@ from moabb.paradigms import SSVEP, LeftRightImagery, MotorImagery
 from scipy.io import savemat
 
 from benchmark.datasets.base import Dataset
-from benchmark.datasets.catalogue import catalogue_names, from_catalogue, from_moabb
+from benchmark.datasets.public.catalogue import catalogue_names, from_catalogue, from_moabb
 from benchmark.definitions.document import read_document
 from benchmark.definitions.lookup import canonical, locate, shipped_names
 from benchmark.definitions.typed import build

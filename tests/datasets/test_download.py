@@ -18,12 +18,12 @@ import pytest
 import requests
 from scipy.io import savemat
 
-from benchmark.datasets import download
-from benchmark.datasets.catalogue import from_catalogue
-from benchmark.datasets.download import DownloadError, fetch
-from benchmark.datasets.integrity import defect
-from benchmark.datasets.moabb_guard import guarded
-from benchmark.datasets.physionet import Physionet
+from benchmark.datasets.public import download
+from benchmark.datasets.public.catalogue import from_catalogue
+from benchmark.datasets.public.download import DownloadError, fetch
+from benchmark.datasets.public.integrity import defect
+from benchmark.datasets.public.moabb_guard import guarded
+from benchmark.datasets.public.physionet import Physionet
 from benchmark.errors import InputError
 
 PAGE = b"<!DOCTYPE html>\n<html><body>Down for maintenance</body></html>"

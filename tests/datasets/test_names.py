@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from benchmark.datasets.channels import channel_key, match_channels
-from benchmark.datasets.labelling import classes_of, codes_of
+from benchmark.datasets.own.labelling import classes_of, codes_of
 from benchmark.datasets.readers.naming import kind_of
 from benchmark.errors import InputError
 

@@ -6,7 +6,7 @@ import mne
 import numpy as np
 import pytest
 
-from benchmark.datasets.physionet import FOLDER, Physionet
+from benchmark.datasets.public.physionet import FOLDER, Physionet
 from benchmark.errors import InputError
 
 FISTS = ["left_hand", "right_hand"]
@@ -81,8 +81,8 @@ def test_the_fingerprint_follows_the_content_and_a_short_file_is_refused(real_da
 
 def test_moabb_is_not_imported(real_data):
     code = (
-        "import pathlib, sys; from benchmark.datasets.physionet import Physionet;"
-        "from benchmark.datasets.catalogue import catalogue_names, from_catalogue;"
+        "import pathlib, sys; from benchmark.datasets.public.physionet import Physionet;"
+        "from benchmark.datasets.public.catalogue import catalogue_names, from_catalogue;"
         "data = Physionet(name='P'); data._data_dir = pathlib.Path(sys.argv[1]);"
         "print(len(list(data.recordings('5', ['left_hand']))), 'Cho2017' in catalogue_names(), from_catalogue('x'),"
         "'moabb' in sys.modules)"

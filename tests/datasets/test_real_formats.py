@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 import scipy.io
 
-from benchmark.datasets.labelling import counted
 from benchmark.datasets.load import load_dataset
+from benchmark.datasets.own.labelling import counted
 from benchmark.datasets.readers import read_file, read_raw
 from benchmark.datasets.readers.marks import gaps_in
 from benchmark.datasets.readers.sidecars import read_event_file

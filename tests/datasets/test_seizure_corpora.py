@@ -6,9 +6,9 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 import numpy as np
 import pytest
 
-from benchmark.datasets.bipolar import MONTAGES, as_bipolar
 from benchmark.datasets.load import load_dataset
 from benchmark.datasets.readers import read_raw
+from benchmark.datasets.seizures.bipolar import MONTAGES, as_bipolar
 from benchmark.errors import InputError, Unsuitable
 from benchmark.paradigms.cutting import cut_subject
 from benchmark.paradigms.load import load_paradigm

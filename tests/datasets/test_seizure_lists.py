@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from benchmark.datasets.seizure_lists import DAY, read_chb_mit, read_siena, read_tusz
-from benchmark.datasets.seizure_spans import Margins, Seizure, labelled_spans
+from benchmark.datasets.seizures.lists import DAY, read_chb_mit, read_siena, read_tusz
+from benchmark.datasets.seizures.spans import Margins, Seizure, labelled_spans
 from benchmark.errors import InputError
 
 CHB_MIT = {

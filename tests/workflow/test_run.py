@@ -159,7 +159,7 @@ def test_more_than_two_classes_are_scored_by_accuracy(run):
 def test_with_shuffled_labels_every_imagery_pipeline_scores_at_chance(run, tmp_path):
     from dataclasses import replace
 
-    from benchmark.datasets.simulated_imagery import SimulatedImagery
+    from benchmark.datasets.simulated.imagery import SimulatedImagery
 
     class Shuffled(SimulatedImagery):
         def recordings(self, subject, classes):

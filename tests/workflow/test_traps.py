@@ -95,7 +95,7 @@ def test_a_spelling_that_would_swap_the_positive_class_is_declined():
 
 
 def test_a_subclass_of_a_dataset_is_not_cached_on_its_parents_word():
-    from benchmark.datasets.simulated_imagery import SimulatedImagery
+    from benchmark.datasets.simulated.imagery import SimulatedImagery
 
     read = []
 

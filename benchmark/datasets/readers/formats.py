@@ -144,6 +144,11 @@ def format_of(path: Path) -> str:
 
 def _eeglab_data_file(path: Path) -> list[Path]:
     """A .set file may point to a data file of another stem."""
-    from benchmark.datasets.readers.native import eeglab_data_files
+    if not any(path.parent.glob("*.fdt")):
+        return []
+    import mne
 
-    return eeglab_data_files(path) if any(path.parent.glob("*.fdt")) else []
+    try:
+        return [Path(name) for name in mne.io.read_raw_eeglab(path, verbose="error").filenames]
+    except Exception:  # epochs, or a damaged file that is reported when it is read
+        return sorted(path.parent.glob("*.fdt"))

@@ -60,15 +60,6 @@ def read_eeglab(path: Path, hints: Hints) -> Continuous | Cut:
     return in_declared_unit(raw, hints, dict.fromkeys(raw.ch_names, VOLTS["uV"]))
 
 
-def eeglab_data_files(path: Path) -> list[Path]:
-    import mne
-
-    try:
-        return [Path(name) for name in mne.io.read_raw_eeglab(path, verbose="error").filenames]
-    except Exception:  # epochs, or a damaged file that is reported when it is read
-        return sorted(path.parent.glob("*.fdt"))
-
-
 def read_egi(path: Path, hints: Hints) -> Continuous:
     import mne
 

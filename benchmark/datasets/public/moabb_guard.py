@@ -20,8 +20,8 @@ from typing import Any
 from unittest import mock
 from urllib.parse import urlsplit
 
-from benchmark.datasets import download
-from benchmark.datasets.integrity import defect
+from benchmark.datasets.public import download
+from benchmark.datasets.public.integrity import defect
 from benchmark.errors import InputError
 
 _ONE_AT_A_TIME = threading.RLock()  # the environment and the replaced functions belong to the whole process

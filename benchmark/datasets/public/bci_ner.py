@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from benchmark.datasets.assembly import Run
-from benchmark.datasets.files import Entry, Files
+from benchmark.datasets.own.assembly import Run
+from benchmark.datasets.own.files import Entry, Files
 from benchmark.datasets.readers.contents import Continuous
 from benchmark.definitions.tables import read_table
 from benchmark.digests import digest, file_digest

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import ClassVar
 
-from benchmark.datasets.open_corpus import OpenCorpus, edf_files, ended, start_of
-from benchmark.datasets.seizure_corpus import Annotated
-from benchmark.datasets.seizure_lists import DAY, Listed, read_chb_mit
+from benchmark.datasets.seizures.corpus import Annotated
+from benchmark.datasets.seizures.lists import DAY, Listed, read_chb_mit
+from benchmark.datasets.seizures.open_corpus import OpenCorpus, edf_files, ended, start_of
 from benchmark.errors import InputError
 
 

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from benchmark.datasets.assembly import Run
-from benchmark.datasets.labelling import tally
+from benchmark.datasets.own.assembly import Run
+from benchmark.datasets.own.labelling import tally
 from benchmark.datasets.readers.contents import Cut
 from benchmark.ordering import natural_order
 

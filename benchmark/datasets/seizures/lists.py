@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from benchmark.datasets.seizure_spans import Seizure, merged
+from benchmark.datasets.seizures.spans import Seizure, merged
 from benchmark.definitions.text import read_text
 from benchmark.errors import InputError, Unsuitable
 

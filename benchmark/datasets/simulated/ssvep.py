@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import PositiveInt
 
-from benchmark.datasets.evoked_simulation import EvokedSimulation
+from benchmark.datasets.simulated.evoked import EvokedSimulation
 from benchmark.datasets.stimuli import frequency_of
 
 _TOPOGRAPHY = np.array([0.5, 0.6, 0.5, 0.9, 1.0, 0.9])

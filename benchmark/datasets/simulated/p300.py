@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import PositiveInt
 
-from benchmark.datasets.evoked_simulation import EvokedSimulation
+from benchmark.datasets.simulated.evoked import EvokedSimulation
 
 _VISUAL = np.array([0.1, 0.2, 0.5, 0.5, 0.5, 1.0])
 _PARIETAL = np.array([0.4, 0.8, 0.7, 1.0, 0.7, 0.3])

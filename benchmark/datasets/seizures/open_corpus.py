@@ -8,11 +8,11 @@ from datetime import datetime
 from pathlib import Path
 from typing import ClassVar
 
-from benchmark.datasets.download import fetch
+from benchmark.datasets.public.download import fetch
 from benchmark.datasets.readers import read_raw
-from benchmark.datasets.seizure_corpus import SeizureCorpus
-from benchmark.datasets.seizure_lists import Listed
-from benchmark.datasets.seizure_spans import Seizure
+from benchmark.datasets.seizures.corpus import SeizureCorpus
+from benchmark.datasets.seizures.lists import Listed
+from benchmark.datasets.seizures.spans import Seizure
 from benchmark.definitions.text import read_text
 from benchmark.errors import InputError, suggest
 from benchmark.ordering import natural_order

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from pydantic import field_validator
 
-from benchmark.datasets.assembly import OwnData, Run
-from benchmark.datasets.pattern import PLACEHOLDERS, check_pattern, find, split_pattern
+from benchmark.datasets.own.assembly import OwnData, Run
+from benchmark.datasets.own.pattern import PLACEHOLDERS, check_pattern, find, split_pattern
 from benchmark.datasets.readers.contents import Continuous, Cut, Mark, Names
 from benchmark.datasets.readers.formats import files_of, is_recording, stem_of, suffix_of
 from benchmark.datasets.readers.opening import explaining, read_file

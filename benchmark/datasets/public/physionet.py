@@ -7,7 +7,7 @@ from typing import Any, Literal, Self
 from pydantic import Field, model_validator
 
 from benchmark.datasets.base import Dataset
-from benchmark.datasets.download import fetch
+from benchmark.datasets.public.download import fetch
 from benchmark.datasets.recording import Event, Recording
 from benchmark.digests import digest, file_digest
 from benchmark.errors import InputError, describe, suggest

@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import field_validator
 
 from benchmark.datasets.base import Dataset
-from benchmark.datasets.labelling import classes_of, codes_of, counted, near_misses, pick_events, tally
+from benchmark.datasets.own.labelling import classes_of, codes_of, counted, near_misses, pick_events, tally
 from benchmark.datasets.readers.contents import Continuous, Cut, Hints, Mark
 from benchmark.datasets.readers.marks import gaps_in
 from benchmark.datasets.readers.naming import channel_names, eeg_names, is_named, set_kinds

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from benchmark.datasets.pattern import find
+from benchmark.datasets.own.pattern import find
 from benchmark.datasets.readers.formats import stem_of, suffix_of
 
 _KEYWORDS = {

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import ClassVar
 
-from benchmark.datasets.seizure_corpus import Annotated, SeizureCorpus
-from benchmark.datasets.seizure_lists import read_tusz
+from benchmark.datasets.seizures.corpus import Annotated, SeizureCorpus
+from benchmark.datasets.seizures.lists import read_tusz
 from benchmark.errors import InputError, Unsuitable, suggest
 
 # Folders differ between versions, but a file's name always gives patient, session and piece.

@@ -14,7 +14,7 @@ from pydantic import Field, PrivateAttr, field_validator, model_validator
 
 from benchmark.cache import cache_folder
 from benchmark.datasets.base import Dataset
-from benchmark.datasets.moabb_runs import as_recording, read_runs
+from benchmark.datasets.public.moabb_runs import as_recording, read_runs
 from benchmark.datasets.recording import Recording
 from benchmark.definitions.lookup import canonical
 from benchmark.definitions.schema import explain
@@ -90,7 +90,7 @@ class Catalogue(Dataset):
         return [subject for subject in subjects if subject not in self.exclude_subjects]
 
     def recordings(self, subject: str, classes: Sequence[str]) -> Iterator[Recording]:
-        from benchmark.datasets.moabb_guard import guarded
+        from benchmark.datasets.public.moabb_guard import guarded
 
         source = self._source()
         number, usual = self._number(source, subject), _keys_of(source, self.paradigm)["events"]
@@ -119,7 +119,7 @@ class Catalogue(Dataset):
             return None
         import moabb
 
-        from benchmark.datasets.moabb_guard import guarded
+        from benchmark.datasets.public.moabb_guard import guarded
 
         source = self._source()
         try:
@@ -243,7 +243,7 @@ def _construct(name: str, parameters: Mapping[str, Any]) -> Any:
     name = _class_name(name)
     import moabb.datasets
 
-    from benchmark.datasets.moabb_guard import guarded
+    from benchmark.datasets.public.moabb_guard import guarded
 
     kind = getattr(moabb.datasets, name)
     known = [key for key, found in inspect.signature(kind).parameters.items() if found.kind != found.VAR_KEYWORD]

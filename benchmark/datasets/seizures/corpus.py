@@ -10,11 +10,10 @@ from typing import Any, ClassVar, Literal
 from pydantic import Field, NonNegativeFloat, PositiveFloat, field_validator
 
 from benchmark.datasets.base import Dataset
-from benchmark.datasets.bipolar import MONTAGES, as_bipolar
 from benchmark.datasets.readers import read_raw
-from benchmark.datasets.recording import Event, Recording
-from benchmark.datasets.seizure_spans import INTERICTAL, PREICTAL, Margins, Seizure, labelled_spans
-from benchmark.datasets.stretches import StretchedRecording
+from benchmark.datasets.recording import Event, Recording, StretchedRecording
+from benchmark.datasets.seizures.bipolar import MONTAGES, as_bipolar
+from benchmark.datasets.seizures.spans import INTERICTAL, PREICTAL, Margins, Seizure, labelled_spans
 from benchmark.digests import digest, file_digest
 from benchmark.errors import InputError, Unsuitable
 

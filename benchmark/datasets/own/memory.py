@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from pydantic import PrivateAttr, ValidationError
 
-from benchmark.datasets.assembly import OwnData, Run
-from benchmark.datasets.files import ONLY
-from benchmark.datasets.guess import guess, timeline_of
+from benchmark.datasets.own.assembly import OwnData, Run
+from benchmark.datasets.own.files import ONLY
+from benchmark.datasets.own.guess import guess, timeline_of
 from benchmark.datasets.readers.arrays import from_variables
 from benchmark.datasets.readers.contents import Continuous, Cut
 from benchmark.datasets.readers.native import cut_of, in_declared_unit

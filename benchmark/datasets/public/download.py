@@ -11,7 +11,7 @@ from urllib.parse import urlsplit
 
 from benchmark import __version__
 from benchmark.atomic import replacing
-from benchmark.datasets.integrity import defect
+from benchmark.datasets.public.integrity import defect
 from benchmark.errors import InputError
 
 MIRROR = "BENCHMARK_MIRROR"

@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from benchmark.datasets.assembly import Run
-from benchmark.datasets.bids import Bids, is_bids, tasks_of
-from benchmark.datasets.files import Files
-from benchmark.datasets.guess import Guess, guess, timeline_of
-from benchmark.datasets.infer_pattern import infer_pattern
-from benchmark.datasets.labelling import tally
+from benchmark.datasets.own.assembly import Run
+from benchmark.datasets.own.bids import Bids, is_bids, tasks_of
+from benchmark.datasets.own.files import Files
+from benchmark.datasets.own.guess import Guess, guess, timeline_of
+from benchmark.datasets.own.infer_pattern import infer_pattern
+from benchmark.datasets.own.labelling import tally
 from benchmark.datasets.readers.arrays import listed, load_variables, stated_rate
 from benchmark.datasets.readers.contents import Cut
 from benchmark.datasets.readers.formats import FORMATS, SUFFIXES, files_of, format_of, recordings_in, suffix_of

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from pydantic import PrivateAttr
 
-from benchmark.datasets.assembly import Run
-from benchmark.datasets.files import ONLY, Entry, Files
-from benchmark.datasets.guess import Timeline, guess, timeline_of
+from benchmark.datasets.own.assembly import Run
+from benchmark.datasets.own.files import ONLY, Entry, Files
+from benchmark.datasets.own.guess import Timeline, guess, timeline_of
 from benchmark.datasets.readers.contents import Names
 from benchmark.datasets.readers.formats import is_recording, stem_of
 from benchmark.datasets.readers.sidecars import bids_sidecar, open_event_table
