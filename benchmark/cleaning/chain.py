@@ -4,18 +4,18 @@ from typing import Any
 
 import numpy as np
 
-from benchmark.cleaning.bad_channels import FEWEST_TO_COMPARE, Measures, any_of, criteria, measure, prep_bands
 from benchmark.cleaning.channels import Selection
-from benchmark.cleaning.detrending import detrend
-from benchmark.cleaning.filtering import average_reference, band_pass, usable_band
-from benchmark.cleaning.ica import remove_artifacts
-from benchmark.cleaning.iclabel import require_iclabel
-from benchmark.cleaning.interpolation import to_targets
-from benchmark.cleaning.mains import Periodogram, detect_mains, remove_mains
-from benchmark.cleaning.quality import exceeded, quality_filters, quality_values
-from benchmark.cleaning.ransac import RansacImpossible, unpredictable
 from benchmark.cleaning.settings import Cleaning
 from benchmark.cleaning.signals import Floats, Mask, Signals
+from benchmark.cleaning.steps.bad_channels import FEWEST_TO_COMPARE, Measures, any_of, criteria, measure, prep_bands
+from benchmark.cleaning.steps.detrending import detrend
+from benchmark.cleaning.steps.filtering import average_reference, band_pass, usable_band
+from benchmark.cleaning.steps.ica import remove_artifacts
+from benchmark.cleaning.steps.iclabel import require_iclabel
+from benchmark.cleaning.steps.interpolation import to_targets
+from benchmark.cleaning.steps.mains import Periodogram, detect_mains, remove_mains
+from benchmark.cleaning.steps.quality import exceeded, quality_filters, quality_values
+from benchmark.cleaning.steps.ransac import RansacImpossible, unpredictable
 from benchmark.errors import Unsuitable
 
 LOWEST_RATE = 32.0

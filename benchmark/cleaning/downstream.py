@@ -10,9 +10,9 @@ import numpy as np
 from benchmark.cleaning.cache import Entry, cached
 from benchmark.cleaning.chain import Chain, Dropped, check_suitable, fewest_channels
 from benchmark.cleaning.channels import Selection, select_channels
-from benchmark.cleaning.resampling import rate_ratio, resample
 from benchmark.cleaning.settings import Cleaning
 from benchmark.cleaning.signals import Floats, Signals
+from benchmark.cleaning.steps.resampling import rate_ratio, resample
 from benchmark.datasets.recording import Recording
 from benchmark.errors import Unsuitable
 

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from benchmark import __version__
-from benchmark.cleaning.store import WindowStore
+from benchmark.cleaning.corpus.window_store import WindowStore
 from benchmark.errors import InputError, require_extra
 from benchmark.methods.deep.bendr_config import SIZES, STRIDES, BendrConfig, encoded_length
 from benchmark.methods.deep.bendr_encoder import KIND

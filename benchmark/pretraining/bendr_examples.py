@@ -6,7 +6,7 @@ import numpy as np
 import torch
 from numpy.typing import NDArray
 
-from benchmark.cleaning.store import WindowStore
+from benchmark.cleaning.corpus.window_store import WindowStore
 from benchmark.methods.deep.bendr_config import scale_windows
 from benchmark.pretraining.bendr_settings import CROP
 

@@ -68,7 +68,7 @@ def runs_of(dataset: Dataset, subjects: Sequence[str]) -> Iterator[Recording]:
 
 
 def runs_in_files(paths: Iterable[Path]) -> Iterator[Recording]:
-    from benchmark.cleaning.subjects import subject_of
+    from benchmark.cleaning.corpus.subjects import subject_of
     from benchmark.datasets.readers import read_raw
 
     for path in paths:
@@ -79,7 +79,7 @@ def runs_in_store(folder: Path) -> Iterator[Recording]:
     """Each window that `benchmark preprocess` kept is a short recording."""
     import mne
 
-    from benchmark.cleaning.store import WindowStore
+    from benchmark.cleaning.corpus.window_store import WindowStore
 
     store = WindowStore(folder)
     info = mne.create_info(list(store.channels), store.sfreq, "eeg")

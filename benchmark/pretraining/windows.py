@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from benchmark.cleaning.store import WindowStore
+from benchmark.cleaning.corpus.window_store import WindowStore
 from benchmark.digests import digest
 from benchmark.errors import InputError
 

@@ -10,16 +10,23 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from benchmark import __version__
-from benchmark.cleaning.corpus import FileJob, printable, process_file
-from benchmark.cleaning.export import FORMATS, check_export
+from benchmark.cleaning.corpus.export import FORMATS, check_export
+from benchmark.cleaning.corpus.file_job import FileJob, printable, process_file
+from benchmark.cleaning.corpus.shards import FOLDER, Damaged, open_hdf5
+from benchmark.cleaning.corpus.tally import Tally, tally
+from benchmark.cleaning.corpus.window_store import (
+    INDEX,
+    WindowStore,
+    is_store,
+    read_manifest,
+    write_index,
+    write_manifest,
+)
 from benchmark.cleaning.settings import Cleaning
-from benchmark.cleaning.shards import FOLDER, Damaged, open_hdf5
-from benchmark.cleaning.store import INDEX, WindowStore, is_store, read_manifest, write_index, write_manifest
-from benchmark.cleaning.tally import Tally, tally
 from benchmark.engine.pool import Failed, Pool, count_jobs, open_pool
 from benchmark.errors import InputError
-from benchmark.report.cleaning import REPORT_FILES, counted, remove_cleaning_report, write_cleaning_report
-from benchmark.report.cleaning_log import write_logs
+from benchmark.report.corpus.log import write_logs
+from benchmark.report.corpus.page import REPORT_FILES, counted, remove_cleaning_report, write_cleaning_report
 from benchmark.workflow.messages import progress, say
 from benchmark.workflow.preprocess_inputs import find_recordings, read_settings
 

@@ -8,9 +8,9 @@ from typing import Any
 from pydantic import ValidationError
 
 from benchmark.cleaning.channels import target_electrodes
-from benchmark.cleaning.iclabel import require_iclabel
+from benchmark.cleaning.corpus.window_store import is_store
 from benchmark.cleaning.settings import Cleaning
-from benchmark.cleaning.store import is_store
+from benchmark.cleaning.steps.iclabel import require_iclabel
 from benchmark.datasets.readers import SUFFIXES, recordings_in
 from benchmark.definitions.document import read_document
 from benchmark.definitions.lookup import YAML_SUFFIXES

@@ -6,7 +6,7 @@ from typing import Annotated
 from pydantic import Field
 
 from benchmark.cleaning.settings import Cleaning
-from benchmark.report.cleaning import headline
+from benchmark.report.corpus.page import headline
 from benchmark.workflow.messages import say
 from benchmark.workflow.preprocess import preprocess
 from benchmark.workflow.stages import Context, Stage

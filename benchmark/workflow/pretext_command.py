@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from benchmark.cleaning.store import is_store
+from benchmark.cleaning.corpus.window_store import is_store
 from benchmark.datasets.load import load_dataset
 from benchmark.datasets.recording import Recording
 from benchmark.errors import InputError

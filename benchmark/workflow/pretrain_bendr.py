@@ -3,7 +3,7 @@
 from contextlib import closing, nullcontext
 from pathlib import Path
 
-from benchmark.cleaning.store import WindowStore
+from benchmark.cleaning.corpus.window_store import WindowStore
 from benchmark.methods.deep.checkpoint import Header
 from benchmark.pretraining.bendr import Pretrained, pretrain_bendr
 from benchmark.pretraining.bendr_settings import BendrSettings

@@ -3,9 +3,9 @@ import numpy as np
 from scipy.signal import lfilter, welch
 
 from benchmark.cleaning.channels import positions, select_channels
+from benchmark.cleaning.corpus.windows import clean_window
 from benchmark.cleaning.settings import TEN_TWENTY, Cleaning
 from benchmark.cleaning.signals import Signals
-from benchmark.cleaning.windows import clean_window
 
 
 def signals_of(raw):

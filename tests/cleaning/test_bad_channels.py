@@ -8,10 +8,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.stats import median_abs_deviation
 
-from benchmark.cleaning import ransac
-from benchmark.cleaning.bad_channels import criteria, measure, prep_bands
-from benchmark.cleaning.quality import few_valued
-from benchmark.cleaning.quantiles import mad, mad_within, quantile
+from benchmark.cleaning.steps import ransac
+from benchmark.cleaning.steps.bad_channels import criteria, measure, prep_bands
+from benchmark.cleaning.steps.quality import few_valued
+from benchmark.cleaning.steps.quantiles import mad, mad_within, quantile
 from tests.cleaning.helpers import clean, signals_of, simulated
 
 

@@ -82,7 +82,7 @@ def test_a_ruined_window_is_dropped_with_its_reason(plain, window):
 
 @pytest.mark.parametrize(("method", "in_mne"), [("spline", "spline"), ("minimum-norm", "MNE")])
 def test_a_removed_channel_is_restored_as_mne_restores_it(plain, window, method, in_mne):
-    from benchmark.cleaning.interpolation import to_targets
+    from benchmark.cleaning.steps.interpolation import to_targets
     from tests.cleaning.helpers import signals_of
 
     raw = plain.band_pass(window("S001R04")).set_eeg_reference("average", verbose="error")

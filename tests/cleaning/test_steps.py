@@ -10,17 +10,17 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pydantic import ValidationError
 
-from benchmark.cleaning import iclabel
 from benchmark.cleaning.channels import all_electrodes, electrode, positions, select_channels
-from benchmark.cleaning.detrending import detrend
-from benchmark.cleaning.filtering import band_pass, notch
-from benchmark.cleaning.ica import decompose
-from benchmark.cleaning.mains import Periodogram, detect_mains, remove_mains
-from benchmark.cleaning.resampling import rate_ratio, resample
+from benchmark.cleaning.corpus.spectra import FREQUENCIES, level
+from benchmark.cleaning.corpus.subjects import subject_of
 from benchmark.cleaning.settings import TEN_TWENTY, Cleaning
-from benchmark.cleaning.spectra import FREQUENCIES, level
-from benchmark.cleaning.subjects import subject_of
-from benchmark.cleaning.zapline import zapline
+from benchmark.cleaning.steps import iclabel
+from benchmark.cleaning.steps.detrending import detrend
+from benchmark.cleaning.steps.filtering import band_pass, notch
+from benchmark.cleaning.steps.ica import decompose
+from benchmark.cleaning.steps.mains import Periodogram, detect_mains, remove_mains
+from benchmark.cleaning.steps.resampling import rate_ratio, resample
+from benchmark.cleaning.steps.zapline import zapline
 from benchmark.datasets.readers import read_raw
 from benchmark.errors import InputError, Unsuitable
 from tests.cleaning.helpers import clean, simulated, tone

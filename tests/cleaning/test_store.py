@@ -9,9 +9,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from benchmark.cleaning.shards import shard_path, writing_shard
-from benchmark.cleaning.store import WindowStore, write_index, write_manifest
-from benchmark.cleaning.tally import tally
+from benchmark.cleaning.corpus.shards import shard_path, writing_shard
+from benchmark.cleaning.corpus.tally import tally
+from benchmark.cleaning.corpus.window_store import WindowStore, write_index, write_manifest
 from benchmark.errors import InputError
 
 VERSION_1 = Path(__file__).with_name("simulated-store-v1")

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmark.cleaning.shards import shard_path, writing_shard
-from benchmark.cleaning.store import write_index, write_manifest
+from benchmark.cleaning.corpus.shards import shard_path, writing_shard
+from benchmark.cleaning.corpus.window_store import write_index, write_manifest
 
 
 def write_store(folder, subjects=("S001", "S002", "S003"), windows=4, samples=1024, channels=("C3", "Cz", "C4")):

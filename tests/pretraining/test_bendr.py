@@ -12,7 +12,7 @@ from tests.pretraining.simulated_windows import write_store
 
 torch = pytest.importorskip("torch")
 
-from benchmark.cleaning.store import WindowStore  # noqa: E402
+from benchmark.cleaning.corpus.window_store import WindowStore  # noqa: E402
 from benchmark.methods.deep.checkpoint import read_header, read_weights  # noqa: E402
 from benchmark.pretraining import bendr  # noqa: E402
 from benchmark.pretraining.bendr_settings import BendrSettings  # noqa: E402

@@ -19,11 +19,11 @@ import numpy as np
 import plain_cleaning as plain
 import psutil
 
-from benchmark.cleaning import ica
 from benchmark.cleaning.channels import select_channels
+from benchmark.cleaning.corpus.windows import clean_window
 from benchmark.cleaning.settings import Cleaning
 from benchmark.cleaning.signals import Signals
-from benchmark.cleaning.windows import clean_window
+from benchmark.cleaning.steps import ica
 
 TUEG_HOURS = 28_000  # 1.6 TB at 32 signals of 250 two-byte samples a second
 

@@ -11,9 +11,9 @@ import mne
 import numpy as np
 import pytest
 
-from benchmark.cleaning import windows
+from benchmark.cleaning.corpus import windows
+from benchmark.cleaning.corpus.window_store import WindowStore
 from benchmark.cleaning.settings import TEN_TWENTY
-from benchmark.cleaning.store import WindowStore
 from benchmark.workflow.preprocess import preprocess
 from tests.cleaning.helpers import simulated
 

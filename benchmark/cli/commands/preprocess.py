@@ -48,7 +48,7 @@ def command(
 
 
 def _print(summary: "Summary", out: Path, details: str) -> None:
-    from benchmark.report.cleaning import counted, headline
+    from benchmark.report.corpus.page import counted, headline
 
     print(headline(summary.store, summary.tally))
     for reason, count in summary.tally.dropped.most_common():

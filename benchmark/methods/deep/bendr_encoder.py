@@ -100,7 +100,7 @@ class BendrEncoder(FrozenEncoder):
         return self
 
     def prepare(self, X: NDArray[Any]) -> NDArray[np.float32]:
-        from benchmark.cleaning.resampling import rate_ratio, resample
+        from benchmark.cleaning.steps.resampling import rate_ratio, resample
 
         config = self.config_
         names = config.channels if self.channels is None else self.channels

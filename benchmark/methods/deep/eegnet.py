@@ -55,7 +55,7 @@ class EEGNet(TorchClassifier):
         self.spread_ = float(np.sqrt(X.var(axis=2).mean())) or 1.0
 
     def prepare(self, X: NDArray[Any]) -> NDArray[Any]:
-        from benchmark.cleaning.resampling import rate_ratio, resample
+        from benchmark.cleaning.steps.resampling import rate_ratio, resample
 
         rows = resample(X.reshape(-1, X.shape[2]), rate_ratio(self.sfreq or RATE, RATE))
         return np.asarray((rows - rows.mean(axis=1, keepdims=True)) / self.spread_).reshape(*X.shape[:2], -1)

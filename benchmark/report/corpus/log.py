@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from benchmark.atomic import replacing
-from benchmark.cleaning.store import WindowStore
+from benchmark.cleaning.corpus.window_store import WindowStore
 from benchmark.report.tables import guard_text
 
 _QUALITY = ("oha", "thv", "chv", "bcr")

@@ -6,7 +6,7 @@ import numpy as np
 
 from benchmark.cleaning.channels import all_electrodes, positions
 from benchmark.cleaning.signals import Floats, Signals
-from benchmark.cleaning.spline import spline_kernel, spline_weights
+from benchmark.cleaning.steps.spline import spline_kernel, spline_weights
 
 
 def to_targets(signals: Signals, targets: Sequence[str], method: str) -> Floats:

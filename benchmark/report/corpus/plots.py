@@ -9,12 +9,12 @@ from matplotlib.patches import Circle
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from benchmark.cleaning.channels import positions, target_electrodes
-from benchmark.cleaning.iclabel import ARTIFACTS, CLASSES
-from benchmark.cleaning.interpolation import head_centre
+from benchmark.cleaning.corpus.spectra import FREQUENCIES
+from benchmark.cleaning.corpus.tally import CERTAINTY_BINS, Tally
+from benchmark.cleaning.corpus.window_store import WindowStore
 from benchmark.cleaning.signals import Floats
-from benchmark.cleaning.spectra import FREQUENCIES
-from benchmark.cleaning.store import WindowStore
-from benchmark.cleaning.tally import CERTAINTY_BINS, Tally
+from benchmark.cleaning.steps.iclabel import ARTIFACTS, CLASSES
+from benchmark.cleaning.steps.interpolation import head_centre
 from benchmark.report.plots.style import INK, new_figure
 
 _BLUE, _ORANGE, _GREY = "#0072b2", "#d55e00", "#999999"

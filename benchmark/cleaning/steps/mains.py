@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from scipy import fft
 
-from benchmark.cleaning.filtering import can_notch, notch
 from benchmark.cleaning.signals import Floats
-from benchmark.cleaning.zapline import zapline
+from benchmark.cleaning.steps.filtering import can_notch, notch
+from benchmark.cleaning.steps.zapline import zapline
 
 _CANDIDATES = (50.0, 60.0)
 _CLEAR_PEAK = 10 ** (5 / 10)

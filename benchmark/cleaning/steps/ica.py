@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from benchmark.cleaning.channels import positions
-from benchmark.cleaning.iclabel import ARTIFACTS, CLASSES, classify
-from benchmark.cleaning.picard import extended_infomax
 from benchmark.cleaning.signals import Floats, Signals
+from benchmark.cleaning.steps.iclabel import ARTIFACTS, CLASSES, classify
+from benchmark.cleaning.steps.picard import extended_infomax
 
 
 def remove_artifacts(signals: Signals, solver: str, certainty: float, seed: int) -> tuple[Signals, dict[str, Any]]:

@@ -9,10 +9,10 @@ import numpy as np
 
 from benchmark.cleaning.chain import Chain, Dropped
 from benchmark.cleaning.channels import Selection
-from benchmark.cleaning.resampling import resample
+from benchmark.cleaning.corpus.spectra import level
 from benchmark.cleaning.settings import Cleaning
 from benchmark.cleaning.signals import Floats, Signals
-from benchmark.cleaning.spectra import level
+from benchmark.cleaning.steps.resampling import resample
 from benchmark.datasets.readers.opening import explaining
 from benchmark.digests import digest
 from benchmark.errors import describe

@@ -9,12 +9,12 @@ import numpy as np
 
 from benchmark.cleaning.chain import check_suitable
 from benchmark.cleaning.channels import select_channels
-from benchmark.cleaning.export import export_shard, remove_exports
+from benchmark.cleaning.corpus.export import export_shard, remove_exports
+from benchmark.cleaning.corpus.shards import Damaged, open_hdf5, read_facts, shard_path, writing_shard
+from benchmark.cleaning.corpus.spectra import FREQUENCIES
+from benchmark.cleaning.corpus.subjects import subject_of
+from benchmark.cleaning.corpus.windows import clean_windows
 from benchmark.cleaning.settings import Cleaning
-from benchmark.cleaning.shards import Damaged, open_hdf5, read_facts, shard_path, writing_shard
-from benchmark.cleaning.spectra import FREQUENCIES
-from benchmark.cleaning.subjects import subject_of
-from benchmark.cleaning.windows import clean_windows
 from benchmark.datasets.readers import files_of, read_raw
 from benchmark.datasets.readers.opening import explaining
 from benchmark.datasets.readers.units import PLAUSIBLE, sampled_amplitude

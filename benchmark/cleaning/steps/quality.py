@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from benchmark.cleaning.bad_channels import Measures, any_of, criteria
-from benchmark.cleaning.filtering import Design, can_notch, usable_band
 from benchmark.cleaning.settings import QualityLimits
 from benchmark.cleaning.signals import Floats, Mask
+from benchmark.cleaning.steps.bad_channels import Measures, any_of, criteria
+from benchmark.cleaning.steps.filtering import Design, can_notch, usable_band
 
 _HIGH_AMPLITUDE = 40e-6
 _HIGH_SPREAD_ACROSS_CHANNELS = 40e-6

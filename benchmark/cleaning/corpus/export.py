@@ -4,8 +4,8 @@ import shutil
 from pathlib import Path
 
 from benchmark.atomic import replacing
+from benchmark.cleaning.corpus.shards import open_hdf5
 from benchmark.cleaning.settings import Cleaning
-from benchmark.cleaning.shards import open_hdf5
 from benchmark.errors import InputError, require_extra, suggest
 
 FORMATS = {"edf": ".edf", "fif": "_raw.fif"}

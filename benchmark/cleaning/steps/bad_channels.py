@@ -9,9 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from benchmark.cleaning.filtering import Design, apply_filters
-from benchmark.cleaning.quantiles import mad, mad_within, robust_sd, sorted_quantile
 from benchmark.cleaning.signals import Floats, Mask
+from benchmark.cleaning.steps.filtering import Design, apply_filters
+from benchmark.cleaning.steps.quantiles import mad, mad_within, robust_sd, sorted_quantile
 
 FEWEST_TO_COMPARE = 8
 """With fewer channels, robust z-scores are erratic and neighbours too far apart to correlate."""

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from benchmark.cleaning.iclabel import CLASSES
+from benchmark.cleaning.corpus.spectra import FREQUENCIES
+from benchmark.cleaning.corpus.window_store import WindowStore
+from benchmark.cleaning.corpus.windows import ERROR
 from benchmark.cleaning.signals import Floats
-from benchmark.cleaning.spectra import FREQUENCIES
-from benchmark.cleaning.store import WindowStore
-from benchmark.cleaning.windows import ERROR
+from benchmark.cleaning.steps.iclabel import CLASSES
 
 CERTAINTY_BINS = 20
 

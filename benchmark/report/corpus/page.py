@@ -7,8 +7,8 @@ from pathlib import Path
 
 from benchmark import __version__
 from benchmark.atomic import replacing
-from benchmark.cleaning.store import WindowStore
-from benchmark.cleaning.tally import Tally
+from benchmark.cleaning.corpus.tally import Tally
+from benchmark.cleaning.corpus.window_store import WindowStore
 from benchmark.report.wording import counted
 
 _PLOTS = ("dropped", "channels", "components", "spectra")
@@ -33,7 +33,7 @@ def remove_cleaning_report(folder: Path) -> None:
 def write_cleaning_report(store: WindowStore, tally: Tally, skipped: Mapping[str, str]) -> None:
     import jinja2
 
-    from benchmark.report.cleaning_plots import figures
+    from benchmark.report.corpus.plots import figures
     from benchmark.report.plots.style import styled
 
     images = {}

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from benchmark.cleaning.channels import positions
 from benchmark.cleaning.signals import Floats, Mask, Signals
-from benchmark.cleaning.spline import spline_kernel, spline_weights
+from benchmark.cleaning.steps.spline import spline_kernel, spline_weights
 
 DRAWS = 50
 _SUBSET_SHARE = 0.25

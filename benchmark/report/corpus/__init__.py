@@ -1,0 +1,1 @@
+"""What cleaning did to a corpus: its page, figures and log."""
