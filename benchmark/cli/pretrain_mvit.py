@@ -38,9 +38,9 @@ def command(
     accept_licence: AcceptLicence = False,
 ) -> None:
     """Pre-train a multi-channel vision transformer to tell intact from altered EEG."""
-    from benchmark.methods.deep.mvit import MViT
+    from benchmark.methods.deep.mvit.classifier import MViT
+    from benchmark.papers.pretext.pretrain import pretrain
     from benchmark.workflow.options import Options
-    from benchmark.workflow.pretext_command import pretrain
 
     model = MViT(
         size, epochs=epochs, batch_size=batch_size, learning_rate=learning_rate, patience=patience, device=device

@@ -44,13 +44,13 @@ _OURS = {
         "within-session": "benchmark.evaluations.within_session:WithinSession",
     },
     "stages": {
-        "compare-pretraining": "benchmark.workflow.pretext_report:ComparePretraining",
-        "cut-unlabelled": "benchmark.workflow.pretext_unlabelled:CutUnlabelled",
-        "embeddings": "benchmark.workflow.probe_stages:Embeddings",
-        "preprocess": "benchmark.workflow.preprocess_stage:Preprocess",
-        "pretrain-bendr": "benchmark.workflow.pretrain_bendr:PretrainBendr",
-        "pretraining-curves": "benchmark.workflow.probe_stages:PretrainingCurves",
-        "probe-table": "benchmark.workflow.probe_stages:ProbeTable",
+        "compare-pretraining": "benchmark.papers.pretext.comparison:ComparePretraining",
+        "cut-unlabelled": "benchmark.papers.pretext.unlabelled:CutUnlabelled",
+        "embeddings": "benchmark.papers.speed.probe_stages:Embeddings",
+        "preprocess": "benchmark.papers.speed.preprocess_stage:Preprocess",
+        "pretrain-bendr": "benchmark.papers.speed.pretrain:PretrainBendr",
+        "pretraining-curves": "benchmark.papers.speed.probe_stages:PretrainingCurves",
+        "probe-table": "benchmark.papers.speed.probe_stages:ProbeTable",
     },
 }
 

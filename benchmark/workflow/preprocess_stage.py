@@ -1,36 +1,5 @@
-"""Lets a study fill a window store before its runs."""
+"""A released import path."""
 
-from pathlib import Path
-from typing import Annotated
+from benchmark.papers.speed.preprocess_stage import Preprocess
 
-from pydantic import Field
-
-from benchmark.cleaning.settings import Cleaning
-from benchmark.report.corpus.page import headline
-from benchmark.workflow.messages import say
-from benchmark.workflow.preprocess import preprocess
-from benchmark.workflow.stages import Context, Stage
-
-
-class Preprocess(Stage):
-    inputs: Annotated[tuple[Path, ...], Field(min_length=1)]
-    """Recordings or folders: under --data-dir, else beside the study."""
-    out: Path = Path("windows")
-    """The store's folder, under --out."""
-    cleaning: Cleaning = Field(default_factory=Cleaning)
-    """A preset, or cleaning keys."""
-
-    def run(self, context: Context) -> None:
-        options = context.options
-        summary = preprocess(
-            [(options.data_dir or context.folder) / path.expanduser() for path in self.inputs],
-            options.out / self.out,
-            cleaning=self.cleaning,
-            jobs=options.jobs,
-            scheduler=options.scheduler,
-            seed=options.seed,
-            report=not options.no_report,
-        )
-        say(headline(summary.store, summary.tally))
-        for source, reason in summary.failed.items():
-            say(f"Failed: {source}: {reason}")
+__all__ = ["Preprocess"]

@@ -13,11 +13,11 @@ from tests.pretraining.simulated_windows import write_store
 torch = pytest.importorskip("torch")
 
 from benchmark.cleaning.corpus.window_store import WindowStore  # noqa: E402
-from benchmark.methods.deep.checkpoint import read_header, read_weights  # noqa: E402
+from benchmark.methods.deep.bendr.settings import BendrSettings  # noqa: E402
+from benchmark.methods.deep.bendr.windows import split_subjects  # noqa: E402
+from benchmark.methods.deep.training.checkpoint import read_header, read_weights  # noqa: E402
+from benchmark.papers.speed.preprocess import preprocess  # noqa: E402
 from benchmark.pretraining import bendr  # noqa: E402
-from benchmark.pretraining.bendr_settings import BendrSettings  # noqa: E402
-from benchmark.pretraining.windows import split_subjects  # noqa: E402
-from benchmark.workflow.preprocess import preprocess  # noqa: E402
 
 QUICK = ("--epochs", 2, "--batch-size", 4, "--no-report")
 
@@ -111,7 +111,7 @@ WATCHED = """
 import json, os, sys
 from torch.optim.optimizer import register_optimizer_step_post_hook
 from benchmark.cli.app import main
-from benchmark.pretraining.bendr_examples import Sequences
+from benchmark.methods.deep.bendr.examples import Sequences
 from benchmark.digests import digest
 
 seen, weights, read = [], [], Sequences.__getitem__

@@ -4,13 +4,13 @@ import pytest
 
 torch = pytest.importorskip("torch")
 
-from benchmark.methods.deep.bendr_config import SIZES, BendrConfig  # noqa: E402
-from benchmark.methods.deep.bendr_network import Bendr  # noqa: E402
-from benchmark.methods.deep.team import seeded  # noqa: E402
-from benchmark.methods.deep.training import Arrays, train  # noqa: E402
+from benchmark.methods.deep.bendr.config import SIZES, BendrConfig  # noqa: E402
+from benchmark.methods.deep.bendr.contrastive import Contrastive, contrastive_measures, similarity_logits  # noqa: E402
+from benchmark.methods.deep.bendr.network import Bendr  # noqa: E402
+from benchmark.methods.deep.bendr.settings import BendrSettings  # noqa: E402
+from benchmark.methods.deep.training.loop import Arrays, train  # noqa: E402
+from benchmark.methods.deep.training.processes import seeded  # noqa: E402
 from benchmark.pretraining import contrastive  # noqa: E402
-from benchmark.pretraining.bendr_settings import BendrSettings  # noqa: E402
-from benchmark.pretraining.contrastive import Contrastive, contrastive_measures, similarity_logits  # noqa: E402
 
 
 def test_the_loss_of_a_case_worked_by_hand():

@@ -2,8 +2,8 @@ import numpy as np
 import pandas as pd
 from scipy.stats import zscore
 
-from benchmark.report.plots.pretext import plot_comparison
-from benchmark.report.pretext import tables_of
+from benchmark.papers.pretext.plots import plot_comparison
+from benchmark.papers.pretext.tables import tables_of
 from benchmark.statistics.convergence import MEASURES, compare
 
 # The epochs of convergence in Bary and Macq's table II: mean and standard deviation of 17 runs.
@@ -42,7 +42,7 @@ def test_the_papers_runs_give_the_papers_column():
 def test_each_significant_pair_gets_a_bracket(monkeypatch, tmp_path):
     figures = {}
     monkeypatch.setattr(
-        "benchmark.report.plots.pretext.save_figure", lambda figure, stem: figures.update({stem.name: figure})
+        "benchmark.papers.pretext.plots.save_figure", lambda figure, stem: figures.update({stem.name: figure})
     )
     plot_comparison(like_the_paper(), "simulated", tmp_path)
     epochs, losses = figures["boxes"].axes

@@ -24,10 +24,10 @@ def main():
         return 0
     import torch
 
-    from benchmark.methods.deep.mvit import MViT
-    from benchmark.methods.deep.supervised import classification
-    from benchmark.methods.deep.team import alone
-    from benchmark.methods.deep.training import Arrays, train
+    from benchmark.methods.deep.mvit.classifier import MViT
+    from benchmark.methods.deep.training.loop import Arrays, train
+    from benchmark.methods.deep.training.processes import alone
+    from benchmark.methods.deep.training.supervised import classification
     from tests.methods.deep.channel_loop import LoopedEncoders
 
     torch.set_num_threads(1)

@@ -14,7 +14,7 @@ import pytest
 from benchmark.cleaning.corpus import windows
 from benchmark.cleaning.corpus.window_store import WindowStore
 from benchmark.cleaning.settings import TEN_TWENTY
-from benchmark.workflow.preprocess import preprocess
+from benchmark.papers.speed.preprocess import preprocess
 from tests.cleaning.helpers import simulated
 
 SHORT = {"window": 10}
@@ -206,7 +206,9 @@ def test_a_study_fills_a_store_and_cleans_inside_a_paradigm(cli, real_data, tmp_
         "paradigms": "left-right-imagery",
         "pipelines": "ts-lr",
         "sweeps": {"paradigm.cleaning": ["baseline", "speed"]},
-        "before": [{"type": "benchmark.workflow.preprocess_stage.Preprocess", "inputs": [run], "cleaning": "baseline"}],
+        "before": [
+            {"type": "benchmark.papers.speed.preprocess_stage.Preprocess", "inputs": [run], "cleaning": "baseline"}
+        ],
     }
     (tmp_path / "study.yml").write_text(json.dumps(study), encoding="utf-8")
     result = cli(

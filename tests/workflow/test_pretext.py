@@ -12,13 +12,13 @@ from benchmark.datasets.load import load_dataset
 from benchmark.definitions.lookup import locate
 from benchmark.errors import InputError
 from benchmark.methods.deep import MViT, PretextTraining
-from benchmark.methods.deep.checkpoint import read_header, read_weights
-from benchmark.methods.deep.pretext_tasks import ALTERATIONS, pretext_set
-from benchmark.methods.deep.pretext_windows import read_subjects
+from benchmark.methods.deep.mvit.pretext_tasks import ALTERATIONS, pretext_set
+from benchmark.methods.deep.mvit.pretext_windows import read_subjects
+from benchmark.methods.deep.training.checkpoint import read_header, read_weights
+from benchmark.papers.pretext.comparison import write_comparison
+from benchmark.papers.pretext.windows import cut_unlabelled, runs_in_files
 from benchmark.paradigms.load import load_paradigm
 from benchmark.paradigms.source import Source
-from benchmark.pretraining.pretext_data import cut_unlabelled, runs_in_files
-from benchmark.workflow.pretext_report import write_comparison
 from benchmark.workflow.results import read_fits, read_predictions
 from tests.datasets.seizure_files import ELECTRODES, write_edf, write_tusz
 

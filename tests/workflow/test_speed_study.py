@@ -11,8 +11,8 @@ import pytest
 import yaml
 
 from benchmark.definitions.lookup import shipped_folder
-from benchmark.methods.deep.checkpoint import read_header
-from benchmark.workflow.probe_stages import fold_accuracies
+from benchmark.methods.deep.training.checkpoint import read_header
+from benchmark.papers.speed.probe_stages import fold_accuracies
 from benchmark.workflow.results import read_results
 from tests.datasets.ner_files import write_ner
 
@@ -52,7 +52,7 @@ def shrunk_study():
 
 def test_the_study_runs_from_files_to_figures_and_reuses_its_stages(cli, tmp_path, monkeypatch):
     monkeypatch.setattr("benchmark.report.outputs.write_report", lambda *_: None)  # slow, and tested elsewhere
-    monkeypatch.setattr("benchmark.workflow.preprocess.write_cleaning_report", lambda *_: None)
+    monkeypatch.setattr("benchmark.papers.speed.preprocess.write_cleaning_report", lambda *_: None)
     write_tueg(tmp_path / "tuh_eeg")
     write_ner(tmp_path, ["02", "06", "07"])
     (tmp_path / "study.yml").write_text(yaml.safe_dump(shrunk_study()), encoding="utf-8")
@@ -102,7 +102,7 @@ def test_the_table_averages_folds_and_not_trials():
 UMAP = """
 import sys, pathlib, numpy as np
 from benchmark.statistics.separation import fisher_score
-from benchmark.workflow.probe_stages import Embeddings
+from benchmark.papers.speed.probe_stages import Embeddings
 labels = np.arange(16) % 2
 features = np.random.default_rng(0).standard_normal((16, 30)) + 3 * labels[:, None]
 points = Embeddings()._project(features, 0, pathlib.Path())

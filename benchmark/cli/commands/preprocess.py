@@ -7,7 +7,7 @@ import typer
 from benchmark.cli import options
 
 if TYPE_CHECKING:
-    from benchmark.workflow.preprocess import Summary
+    from benchmark.papers.speed.preprocess import Summary
 
 _FAILURES_SHOWN = 10
 
@@ -29,8 +29,8 @@ def command(
     no_report: Annotated[bool, typer.Option("--no-report", help="Write no page and no plots.")] = False,
 ) -> None:
     """Clean recordings with SPEED into a store of windows for pre-training."""
-    from benchmark.workflow.preprocess import preprocess
-    from benchmark.workflow.preprocess_inputs import read_settings
+    from benchmark.papers.speed.preprocess import preprocess
+    from benchmark.papers.speed.preprocess_inputs import read_settings
 
     settings = read_settings(cleaning, **({} if mains is None else {"mains": mains}))
     summary = preprocess(

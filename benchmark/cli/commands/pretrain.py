@@ -48,8 +48,8 @@ def bendr(
 
     from benchmark.definitions.schema import explain
     from benchmark.errors import InputError
-    from benchmark.pretraining.bendr_settings import BendrSettings
-    from benchmark.workflow.pretrain_bendr import pretrain, summary
+    from benchmark.methods.deep.bendr.settings import BendrSettings
+    from benchmark.papers.speed.pretrain import pretrain, summary
 
     try:
         settings = BendrSettings(**{key: given[key] for key in BendrSettings.model_fields})

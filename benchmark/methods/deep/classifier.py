@@ -10,7 +10,7 @@ from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted
 
 from benchmark.errors import InputError, Unsuitable, require_extra
-from benchmark.methods.deep.schedule import Schedule, schedule_of
+from benchmark.methods.deep.training.schedule import Schedule, schedule_of
 
 
 class TorchClassifier(ClassifierMixin, BaseEstimator):
@@ -66,7 +66,7 @@ class TorchClassifier(ClassifierMixin, BaseEstimator):
         groups: ArrayLike | None = None,
     ) -> Self:
         self.check_ready()
-        from benchmark.methods.deep.team import seeded
+        from benchmark.methods.deep.training.processes import seeded
 
         X = np.asarray(X)
         self.classes_, labels = np.unique(np.asarray(y), return_inverse=True)
@@ -94,9 +94,9 @@ class TorchClassifier(ClassifierMixin, BaseEstimator):
 
     def train(self, training: tuple[Any, Any], validation: tuple[Any, Any] | None) -> dict[str, Any]:
         """Train `module_` on prepared (inputs, labels), and return the record."""
-        from benchmark.methods.deep.supervised import classification, with_auc
-        from benchmark.methods.deep.team import alone
-        from benchmark.methods.deep.training import Arrays, train
+        from benchmark.methods.deep.training.loop import Arrays, train
+        from benchmark.methods.deep.training.processes import alone
+        from benchmark.methods.deep.training.supervised import classification, with_auc
 
         return train(
             self.module_,
@@ -106,7 +106,7 @@ class TorchClassifier(ClassifierMixin, BaseEstimator):
             self.schedule(),
             seed=self.seed_,
             summarise=with_auc,
-            team=alone(self.device),
+            processes=alone(self.device),
         ).record()
 
     def decision_function(self, X: ArrayLike) -> NDArray[np.float64]:
@@ -125,7 +125,7 @@ class TorchClassifier(ClassifierMixin, BaseEstimator):
 
     def _logits(self, X: ArrayLike) -> NDArray[np.float64]:
         check_is_fitted(self, "module_")
-        from benchmark.methods.deep.supervised import apply
+        from benchmark.methods.deep.training.supervised import apply
 
         return apply(self.module_, self._inputs(X), self.schedule().batch_size)
 

@@ -11,7 +11,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from benchmark.errors import InputError, Unsuitable, require_extra
 from benchmark.methods.deep.classifier import seed_of
-from benchmark.methods.deep.weights import load_weights
+from benchmark.methods.deep.training.weights import load_weights
 from benchmark.paradigms.trials import Origins
 
 _BATCH = 32
@@ -62,7 +62,7 @@ class FrozenEncoder(TransformerMixin, BaseEstimator):
         """A new module from prepared trials to one vector each, in eval mode."""
         self.check_ready()
         from benchmark.methods.deep.pooling import Pooled
-        from benchmark.methods.deep.team import seeded
+        from benchmark.methods.deep.training.processes import seeded
 
         with seeded(seed_of(self.random_state)):
             network = self.build()
@@ -78,7 +78,7 @@ class FrozenEncoder(TransformerMixin, BaseEstimator):
         check_is_fitted(self, "module_")
         import torch
 
-        from benchmark.methods.deep.team import pick_device
+        from benchmark.methods.deep.training.processes import pick_device
 
         X, device = np.asarray(X), pick_device(self.device)
         module, parts = self.module_.to(device).eval(), []

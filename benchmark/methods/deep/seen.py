@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from benchmark.methods.deep.checkpoint import Header
+from benchmark.methods.deep.training.checkpoint import Header
 from benchmark.paradigms.trials import Origins
 
 _NUMBERED = re.compile(r"\D*(\d{1,7})")  # eight digits name a patient of the TUH corpus, and no subject number

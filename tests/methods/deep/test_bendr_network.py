@@ -9,9 +9,9 @@ torch = pytest.importorskip("torch")
 from benchmark.cleaning.settings import TEN_TWENTY  # noqa: E402
 from benchmark.errors import InputError  # noqa: E402
 from benchmark.methods.deep import BendrEncoder  # noqa: E402
-from benchmark.methods.deep.bendr_config import SIZES, BendrConfig, encoded_length, scale_windows  # noqa: E402
-from benchmark.methods.deep.bendr_network import Bendr, Contextualiser  # noqa: E402
-from benchmark.methods.deep.team import seeded  # noqa: E402
+from benchmark.methods.deep.bendr.config import SIZES, BendrConfig, encoded_length, scale_windows  # noqa: E402
+from benchmark.methods.deep.bendr.network import Bendr, Contextualiser  # noqa: E402
+from benchmark.methods.deep.training.processes import seeded  # noqa: E402
 
 F = torch.nn.functional
 VERSION_1 = Path(__file__).with_name("simulated-bendr-v1.safetensors")

@@ -8,8 +8,8 @@ from sklearn.base import clone
 
 from benchmark.errors import InputError
 from benchmark.methods.deep import EEGNet, MViT, PretextTraining, Scalogram
-from benchmark.methods.deep.pretext import hidden_trials, validation_windows
-from benchmark.methods.deep.pretext_windows import Unlabelled, read_windows
+from benchmark.methods.deep.mvit.pretext import hidden_trials, validation_windows
+from benchmark.methods.deep.mvit.pretext_windows import Unlabelled, read_windows
 
 torch = pytest.importorskip("torch")
 
@@ -41,7 +41,7 @@ def test_the_two_sizes_have_the_papers_weights(size, channels, encoders, total):
 
 
 def test_batched_encoders_equal_a_loop_over_channels_in_values_and_gradients():
-    from benchmark.methods.deep.mvit_network import Encoders
+    from benchmark.methods.deep.mvit.network import Encoders
     from tests.methods.deep.channel_loop import LoopedEncoders
 
     torch.manual_seed(0)
@@ -60,7 +60,7 @@ def test_batched_encoders_equal_a_loop_over_channels_in_values_and_gradients():
 
 @pytest.mark.parametrize("rate", [0.1, 0.5])
 def test_dropout_has_its_rate_at_every_position_and_keeps_the_mean(rate):
-    from benchmark.methods.deep.mvit_network import QuickDropout
+    from benchmark.methods.deep.mvit.network import QuickDropout
 
     torch.manual_seed(0)
     dropout, ones = QuickDropout(rate), torch.ones(50_000, 4)

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from benchmark.errors import InputError
-from benchmark.methods.deep.pretext_tasks import (
+from benchmark.methods.deep.mvit.pretext_tasks import (
     ALTERATIONS,
     add_noise,
     mix,

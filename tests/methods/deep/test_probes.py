@@ -18,9 +18,9 @@ from benchmark.engine.fold import Fold  # noqa: E402
 from benchmark.errors import Unsuitable  # noqa: E402
 from benchmark.evaluations.load import load_evaluation  # noqa: E402
 from benchmark.methods.deep import BendrEncoder, EEGNet, FineTuning, LinearProbe  # noqa: E402
-from benchmark.methods.deep.checkpoint import Header, read_weights  # noqa: E402
-from benchmark.methods.deep.eegnet_network import EEGNetwork  # noqa: E402
+from benchmark.methods.deep.convnets.eegnet_network import EEGNetwork  # noqa: E402
 from benchmark.methods.deep.seen import seen_warnings  # noqa: E402
+from benchmark.methods.deep.training.checkpoint import Header, read_weights  # noqa: E402
 from benchmark.paradigms.trials import Origins, Trials  # noqa: E402
 from benchmark.workflow.results import read_results  # noqa: E402
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from benchmark.errors import InputError
-from benchmark.methods.deep.mvit_tokens import patches, position_code, projection, tokens_of
+from benchmark.methods.deep.mvit.tokens import patches, position_code, projection, tokens_of
 from benchmark.methods.deep.scalogram import Scalogram, scalogram
 
 TRIALS = 20 * np.random.default_rng(0).standard_normal((3, 2, 101)) + 300
@@ -61,7 +61,7 @@ def test_the_position_code_of_one_patch_by_hand():
 def test_a_trials_tokens_do_not_depend_on_the_others(monkeypatch):
     step = Scalogram(sfreq=100)
     together = tokens_of(TRIALS, step, 8)
-    monkeypatch.setattr("benchmark.methods.deep.mvit_tokens._CHUNK", 1)
+    monkeypatch.setattr("benchmark.methods.deep.mvit.tokens._CHUNK", 1)
     assert together.shape == (3, 2, 25, 8)
     assert tokens_of(TRIALS, step, 8) == pytest.approx(together, abs=1e-4)
 

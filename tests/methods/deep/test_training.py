@@ -10,12 +10,12 @@ from sklearn.metrics import log_loss, roc_auc_score
 torch = pytest.importorskip("torch")
 
 from benchmark.errors import InputError  # noqa: E402
-from benchmark.methods.deep.checkpoint import Header, read_header, read_weights, save_checkpoint  # noqa: E402
 from benchmark.methods.deep.classifier import held_out  # noqa: E402
-from benchmark.methods.deep.schedule import History, Schedule, one_cycle  # noqa: E402
-from benchmark.methods.deep.supervised import classification, with_auc  # noqa: E402
-from benchmark.methods.deep.team import seeded  # noqa: E402
-from benchmark.methods.deep.training import Arrays, Resume, evaluate, train  # noqa: E402
+from benchmark.methods.deep.training.checkpoint import Header, read_header, read_weights, save_checkpoint  # noqa: E402
+from benchmark.methods.deep.training.loop import Arrays, Resume, evaluate, train  # noqa: E402
+from benchmark.methods.deep.training.processes import seeded  # noqa: E402
+from benchmark.methods.deep.training.schedule import History, Schedule, one_cycle  # noqa: E402
+from benchmark.methods.deep.training.supervised import classification, with_auc  # noqa: E402
 
 
 def examples(count, seed):

@@ -10,12 +10,12 @@ from sklearn.base import clone
 
 from benchmark.digests import digest
 from benchmark.errors import InputError, Unsuitable
-from benchmark.methods.deep.checkpoint import Header
 from benchmark.methods.deep.classifier import TorchClassifier, held_out, seed_of
-from benchmark.methods.deep.pretext_tasks import name_of, pretext_set, schedule
-from benchmark.methods.deep.pretext_windows import read_subjects, read_windows
-from benchmark.methods.deep.schedule import Schedule
+from benchmark.methods.deep.mvit.pretext_tasks import name_of, pretext_set, schedule
+from benchmark.methods.deep.mvit.pretext_windows import read_subjects, read_windows
 from benchmark.methods.deep.seen import seen_warnings
+from benchmark.methods.deep.training.checkpoint import Header
+from benchmark.methods.deep.training.schedule import Schedule
 
 _HIDING, _ALTERING = range(2)  # streams of random numbers
 _VALIDATION_SHARE = 0.2
@@ -23,7 +23,7 @@ _VALIDATION_SHARE = 0.2
 Examples = tuple[NDArray[Any], NDArray[np.intp]]
 
 
-class Lesson(NamedTuple):
+class PretextTask(NamedTuple):
     """One pretext task, as windows and their labels."""
 
     pretext: str
@@ -107,9 +107,9 @@ class PretextTraining(TorchClassifier):
         kept, groups = ~self.hidden_, None if groups is None else np.asarray(groups)
         self.model_ = model = self._start(X)
         records = []
-        for lesson in self._lessons(X, groups):
-            model.set_params(epochs=lesson.epochs).fit(*lesson.training, *lesson.validation)
-            records.append(model.training_record_ | {"pretext": lesson.pretext, "windows": len(lesson.training[1])})
+        for task in self._tasks(X, groups):
+            model.set_params(epochs=task.epochs).fit(*task.training, *task.validation)
+            records.append(model.training_record_ | {"pretext": task.pretext, "windows": len(task.training[1])})
         model.set_params(epochs=self.model.epochs)
         model.fit(X[kept], y[kept], X_val, y_val, None if groups is None else groups[kept])
         self.classes_, self.module_ = model.classes_, model.module_
@@ -119,7 +119,7 @@ class PretextTraining(TorchClassifier):
 
     def _start(self, X: NDArray[Any]) -> TorchClassifier:
         """First weights and input scaling, which do not depend on the pretext. Each phase goes on from the last."""
-        from benchmark.methods.deep.team import seeded
+        from benchmark.methods.deep.training.processes import seeded
 
         model = clone(self.model).set_params(random_state=self.seed_)
         for name in {"sfreq", "channels"} & model.get_params().keys():
@@ -130,7 +130,7 @@ class PretextTraining(TorchClassifier):
             model.module_ = model.build(model.prepare(X[:1]).shape[1:], 2)
         return model
 
-    def _lessons(self, X: NDArray[Any], groups: NDArray[Any] | None) -> Iterator[Lesson]:
+    def _tasks(self, X: NDArray[Any], groups: NDArray[Any] | None) -> Iterator[PretextTask]:
         if not schedule(self.pretext, self.pretext_epochs):
             return
         windows = X[self.hidden_]
@@ -141,7 +141,7 @@ class PretextTraining(TorchClassifier):
             windows = np.concatenate([windows, more])
             owners = np.concatenate([owners, len(X) + np.unique(subjects, return_inverse=True)[1]])
         held = validation_windows(owners, self.seed_)
-        yield from lessons(windows, held, self.pretext, self.pretext_epochs, self.most_channels, self.seed_)
+        yield from pretext_tasks_on(windows, held, self.pretext, self.pretext_epochs, self.most_channels, self.seed_)
 
 
 def hidden_trials(labels: NDArray[Any], share: float, random: np.random.Generator) -> NDArray[np.bool_]:
@@ -162,16 +162,16 @@ def validation_windows(owners: NDArray[Any], seed: int) -> NDArray[np.bool_]:
     return np.arange(count) >= count - max(4, round(_VALIDATION_SHARE * count))
 
 
-def lessons(
+def pretext_tasks_on(
     windows: NDArray[Any],
     held: NDArray[np.bool_],
     pretext: Any,
     epochs: int,
     most: int | None,
     seed: int,
-) -> Iterator[Lesson]:
+) -> Iterator[PretextTask]:
     """The `held` windows validate. They are altered apart from the others, so that mixing carries nothing across."""
     for number, (alter, share) in enumerate(schedule(pretext, epochs)):
         random = np.random.default_rng([seed, _ALTERING, number])
         training, validation = (pretext_set(windows[part], alter, random, most) for part in (~held, held))
-        yield Lesson(name_of(alter), share, training, validation)
+        yield PretextTask(name_of(alter), share, training, validation)

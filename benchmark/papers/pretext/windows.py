@@ -10,7 +10,7 @@ import numpy as np
 from benchmark.datasets.base import Dataset
 from benchmark.datasets.recording import Event, Recording
 from benchmark.errors import InputError
-from benchmark.methods.deep.pretext_windows import Unlabelled
+from benchmark.methods.deep.mvit.pretext_windows import Unlabelled
 from benchmark.paradigms.base import Paradigm
 from benchmark.paradigms.joining import check_size, join_trials
 from benchmark.paradigms.state import State

@@ -10,11 +10,11 @@ from sklearn.base import clone
 
 from benchmark.datasets.channels import match_channels
 from benchmark.errors import InputError, Unsuitable, suggest
-from benchmark.methods.deep.checkpoint import Header, read_header, read_weights
 from benchmark.methods.deep.classifier import TorchClassifier
-from benchmark.methods.deep.mvit_tokens import GRID, tokens_of
+from benchmark.methods.deep.mvit.tokens import GRID, tokens_of
 from benchmark.methods.deep.scalogram import Scalogram
 from benchmark.methods.deep.seen import seen_warnings
+from benchmark.methods.deep.training.checkpoint import Header, read_header, read_weights
 
 KIND = "mvit"
 _CALIBRATION_TRIALS = 256
@@ -123,7 +123,7 @@ class MViT(TorchClassifier):
         return (tokens - mean.repeat(GRID, axis=1)) / spread.repeat(GRID, axis=1) if mean.ndim else tokens
 
     def build(self, shape: tuple[int, ...], n_classes: int) -> Any:
-        from benchmark.methods.deep.mvit_network import Network
+        from benchmark.methods.deep.mvit.network import Network
 
         size = self.config_["size"] if self.checkpoint else self.size or "small"
         network = Network(shape[0], *SIZES[size], outputs=1 if n_classes == 2 else n_classes)

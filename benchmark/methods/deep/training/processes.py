@@ -14,7 +14,7 @@ from benchmark.errors import InputError
 
 
 @dataclass(frozen=True)
-class Team:
+class ProcessGroup:
     device: torch.device
     rank: int = 0
     size: int = 1
@@ -33,13 +33,13 @@ class Team:
         return values
 
 
-def alone(device: str = "auto") -> Team:
-    return Team(pick_device(device))
+def alone(device: str = "auto") -> ProcessGroup:
+    return ProcessGroup(pick_device(device))
 
 
 @contextmanager
-def joined(device: str = "auto") -> Iterator[Team]:
-    """The team that `torchrun` started, or this process alone."""
+def joined(device: str = "auto") -> Iterator[ProcessGroup]:
+    """The processes that `torchrun` started, or this process alone."""
     if int(os.environ.get("WORLD_SIZE", "1")) == 1 or "MASTER_ADDR" not in os.environ:
         yield alone(device)
         return
@@ -49,7 +49,7 @@ def joined(device: str = "auto") -> Iterator[Team]:
         torch.cuda.set_device(own)
     distributed.init_process_group("nccl" if own.type == "cuda" else "gloo")
     try:
-        yield Team(own, distributed.get_rank(), distributed.get_world_size())
+        yield ProcessGroup(own, distributed.get_rank(), distributed.get_world_size())
     finally:
         distributed.destroy_process_group()
 

@@ -6,7 +6,7 @@ from typing import Literal
 import torch
 from torch import Tensor, nn
 
-from benchmark.methods.deep.bendr_network import Bendr
+from benchmark.methods.deep.bendr.network import Bendr
 
 DISTRACTORS = 20
 TEMPERATURE = 0.1

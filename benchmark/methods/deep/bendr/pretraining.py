@@ -14,13 +14,13 @@ from numpy.typing import NDArray
 from benchmark import __version__
 from benchmark.cleaning.corpus.window_store import WindowStore
 from benchmark.errors import InputError, require_extra
-from benchmark.methods.deep.bendr_config import SIZES, STRIDES, BendrConfig, encoded_length
-from benchmark.methods.deep.bendr_encoder import KIND
-from benchmark.methods.deep.checkpoint import Header, save_checkpoint
-from benchmark.methods.deep.schedule import History
-from benchmark.pretraining.bendr_settings import CROP, BendrSettings
-from benchmark.pretraining.folder import RunFolder
-from benchmark.pretraining.windows import split_subjects, subjects_of
+from benchmark.methods.deep.bendr.config import SIZES, STRIDES, BendrConfig, encoded_length
+from benchmark.methods.deep.bendr.encoder import KIND
+from benchmark.methods.deep.bendr.settings import CROP, BendrSettings
+from benchmark.methods.deep.bendr.windows import split_subjects, subjects_of
+from benchmark.methods.deep.pretraining_folder import RunFolder
+from benchmark.methods.deep.training.checkpoint import Header, save_checkpoint
+from benchmark.methods.deep.training.schedule import History
 
 _SECONDS_BETWEEN_SAVES = {"small": 10.0, "full": 600.0}  # the full model's state takes 2.5 GB
 
@@ -128,17 +128,17 @@ def _train(
 ) -> Pretrained:
     import torch
 
-    from benchmark.methods.deep.bendr_network import Bendr
-    from benchmark.methods.deep.team import joined, seeded
-    from benchmark.methods.deep.training import Resume, train
-    from benchmark.pretraining.bendr_examples import Sequences
-    from benchmark.pretraining.contrastive import Contrastive, chance
+    from benchmark.methods.deep.bendr.contrastive import Contrastive, chance
+    from benchmark.methods.deep.bendr.examples import Sequences
+    from benchmark.methods.deep.bendr.network import Bendr
+    from benchmark.methods.deep.training.loop import Resume, train
+    from benchmark.methods.deep.training.processes import joined, seeded
 
     config, length, seed = BendrConfig(**header.config), folder.identity["samples"], folder.identity["seed"]
-    with joined(device) as team, folder.locked() if team.leads else nullcontext():
+    with joined(device) as processes, folder.locked() if processes.leads else nullcontext():
         with seeded(seed):
             model = Bendr(config)
-        facts: dict[str, Any] = header.training | {"processes": team.size, "torch": torch.__version__}
+        facts: dict[str, Any] = header.training | {"processes": processes.size, "torch": torch.__version__}
         facts["chance"] = chance(encoded_length(length))
 
         def header_of(history: History, finished: bool) -> Header:
@@ -150,12 +150,12 @@ def _train(
                 save_checkpoint(folder.checkpoint, model.state_dict(), now)
             on_point(now)
 
-        if team.leads:
+        if processes.leads:
             tell(
                 f"{'Resuming' if folder.unfinished.exists() else 'Pre-training'} the {settings.size} BENDR "
                 f"({sum(weight.numel() for weight in model.parameters()):,} weights) on {facts['hours']:,.1f} h of "
                 f"{len(header.subjects):,} subject(s), with {len(header.validation_subjects):,} more to validate; "
-                f"{team.size} process(es) on {team.device.type}."
+                f"{processes.size} process(es) on {processes.device.type}."
             )
         try:
             history = train(
@@ -166,14 +166,16 @@ def _train(
                 settings.schedule(),
                 seed=seed,
                 rate_factor=settings.rate_factor,
-                team=team,
+                processes=processes,
                 resume=Resume(folder.unfinished, _SECONDS_BETWEEN_SAVES[settings.size], folder.identity),
                 on_point=keep_best,
             )
         except torch.OutOfMemoryError:
-            raise InputError(f"{team.device} ran out of memory. Lower --batch-size, or use more devices.") from None
+            raise InputError(
+                f"{processes.device} ran out of memory. Lower --batch-size, or use more devices."
+            ) from None
         final = header_of(history, finished=True)
-        if team.leads:
+        if processes.leads:
             save_checkpoint(folder.checkpoint, model.state_dict(), final)
             folder.unfinished.unlink(missing_ok=True)
-        return Pretrained(folder.checkpoint, final, reused=False, leads=team.leads)
+        return Pretrained(folder.checkpoint, final, reused=False, leads=processes.leads)

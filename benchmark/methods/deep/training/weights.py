@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from benchmark.errors import InputError
-from benchmark.methods.deep.checkpoint import read_weights
+from benchmark.methods.deep.training.checkpoint import read_weights
 
 
 def is_safetensors(path: Path) -> bool:

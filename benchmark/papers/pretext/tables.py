@@ -77,10 +77,10 @@ def _times(comparison: Comparison) -> Table:
     rows = []
     for arm in comparison.networks:
         runs = comparison.arms[arm]
-        lessons = pd.DataFrame([one | {"stage": n} for own in runs["pretraining"] for n, one in enumerate(own)])
-        for _, same in lessons.groupby("stage") if len(lessons) else ():
+        tasks = pd.DataFrame([one | {"stage": n} for own in runs["pretraining"] for n, one in enumerate(own)])
+        for _, same in tasks.groupby("stage") if len(tasks) else ():
             rows.append([f"{arm}: pre-training on {same['pretext'].iloc[0]}", *_time_cells(same)])
-        rows.append([f"{arm}: {'fine-tuning' if len(lessons) else 'training'}", *_time_cells(runs)])
+        rows.append([f"{arm}: {'fine-tuning' if len(tasks) else 'training'}", *_time_cells(runs)])
     header = ["Phase", "Seconds per epoch", "EOC", "Seconds to EOC", "Seconds in all", "Val. accuracy, %", "Val. AUC"]
     return Table("Training time by the wall clock, and how well each phase learnt its own task. Means.", header, rows)
 

@@ -9,8 +9,8 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from benchmark.errors import InputError
-from benchmark.methods.deep.bendr_encoder import FILE_NAME
-from benchmark.methods.deep.checkpoint import Header, read_header
+from benchmark.methods.deep.bendr.encoder import FILE_NAME
+from benchmark.methods.deep.training.checkpoint import Header, read_header
 
 
 class RunFolder:

@@ -10,11 +10,11 @@ from pydantic import ValidationError
 
 from benchmark.datasets.channels import match_channels
 from benchmark.errors import InputError, suggest
-from benchmark.methods.deep.bendr_config import SIZES, BendrConfig, scale_windows
-from benchmark.methods.deep.checkpoint import Header, read_header
+from benchmark.methods.deep.bendr.config import SIZES, BendrConfig, scale_windows
 from benchmark.methods.deep.encoders import FrozenEncoder
 from benchmark.methods.deep.seen import seen_warnings
-from benchmark.methods.deep.weights import is_safetensors, load_weights
+from benchmark.methods.deep.training.checkpoint import Header, read_header
+from benchmark.methods.deep.training.weights import is_safetensors, load_weights
 from benchmark.paradigms.trials import Origins
 
 KIND = "bendr"
@@ -87,7 +87,7 @@ class BendrEncoder(FrozenEncoder):
         return seen_warnings(header, origins) + ([] if header.training.get("finished", True) else unfinished)
 
     def build(self) -> Any:
-        from benchmark.methods.deep.bendr_network import Encoder
+        from benchmark.methods.deep.bendr.network import Encoder
 
         return Encoder(self.config())
 

@@ -10,13 +10,13 @@ import numpy as np
 from benchmark import __version__
 from benchmark.digests import digest
 from benchmark.errors import InputError
-from benchmark.methods.deep.checkpoint import Header, save_checkpoint
-from benchmark.methods.deep.mvit import KIND, MViT
-from benchmark.methods.deep.pretext import Lesson, lessons, validation_windows
-from benchmark.methods.deep.pretext_tasks import name_of
-from benchmark.methods.deep.pretext_windows import Unlabelled
-from benchmark.methods.deep.schedule import History
-from benchmark.pretraining.folder import RunFolder
+from benchmark.methods.deep.mvit.classifier import KIND, MViT
+from benchmark.methods.deep.mvit.pretext import PretextTask, pretext_tasks_on, validation_windows
+from benchmark.methods.deep.mvit.pretext_tasks import name_of
+from benchmark.methods.deep.mvit.pretext_windows import Unlabelled
+from benchmark.methods.deep.pretraining_folder import RunFolder
+from benchmark.methods.deep.training.checkpoint import Header, save_checkpoint
+from benchmark.methods.deep.training.schedule import History
 
 FILE_NAME = "mvit.safetensors"
 
@@ -41,11 +41,11 @@ def pretrain_mvit(
     if finished := folder.finished():
         tell(f"{folder.checkpoint} already holds this pre-training.")
         return finished
-    from benchmark.methods.deep.supervised import classification, with_auc
-    from benchmark.methods.deep.team import alone, seeded
-    from benchmark.methods.deep.training import Arrays, Resume, train
+    from benchmark.methods.deep.training.loop import Arrays, Resume, train
+    from benchmark.methods.deep.training.processes import alone, seeded
+    from benchmark.methods.deep.training.supervised import classification, with_auc
 
-    team, held = alone(model.device), validation_windows(windows.subjects, seed)
+    processes, held = alone(model.device), validation_windows(windows.subjects, seed)
     trained, validating = (list(dict.fromkeys(windows.subjects[part].tolist())) for part in (~held, held))
     if set(trained) & set(validating):
         tell("Note: with no subject to hold out, the last windows validate. They flatter the accuracy.")
@@ -57,15 +57,15 @@ def pretrain_mvit(
     records = []
     with folder.locked():
         unfinished = f"unfinished-{digest(identity)[:12]}"  # so that no other run's state is taken up
-        for number, lesson in enumerate(lessons(windows.data, held, pretext, model.epochs, most_channels, seed)):
-            training, validation = (Arrays(model.prepare(X), y) for X, y in (lesson.training, lesson.validation))
-            schedule = model.schedule().model_copy(update={"epochs": lesson.epochs})
+        for number, task in enumerate(pretext_tasks_on(windows.data, held, pretext, model.epochs, most_channels, seed)):
+            training, validation = (Arrays(model.prepare(X), y) for X, y in (task.training, task.validation))
+            schedule = model.schedule().model_copy(update={"epochs": task.epochs})
             resume = Resume(out / f"{unfinished}-{number}.safetensors")
             history = train(
                 network, classification, training, validation, schedule,
-                seed=seed, summarise=with_auc, team=team, resume=resume, on_point=partial(_report, tell, lesson),
+                seed=seed, summarise=with_auc, processes=processes, resume=resume, on_point=partial(_report, tell, task),
             )  # fmt: skip
-            records.append(history.record() | {"pretext": lesson.pretext, "chance": 0.5})
+            records.append(history.record() | {"pretext": task.pretext, "chance": 0.5})
         facts = {"identity": folder.identity, "benchmark": __version__, "pretraining": records, "finished": True}
         header = Header(KIND, model.config_, trained, validating, facts)
         save_checkpoint(folder.checkpoint, network.state_dict(), header)
@@ -74,7 +74,7 @@ def pretrain_mvit(
     return header
 
 
-def _report(tell: Callable[[str], None], lesson: Lesson, history: History) -> None:
+def _report(tell: Callable[[str], None], task: PretextTask, history: History) -> None:
     point = history.points[-1]
     measures = f"validation loss {point['loss']:.3f}, accuracy {point['accuracy']:.1%}"
-    tell(f"{lesson.pretext}, epoch {point['epoch']} of {lesson.epochs}: {measures}")
+    tell(f"{task.pretext}, epoch {point['epoch']} of {task.epochs}: {measures}")

@@ -5,7 +5,7 @@ from typing import Any, Literal
 from pydantic import Field, PositiveFloat, PositiveInt
 
 from benchmark.definitions.schema import Keys
-from benchmark.methods.deep.schedule import Schedule
+from benchmark.methods.deep.training.schedule import Schedule
 
 CROP = 0.05
 """A training batch is shortened by up to this share."""

@@ -14,9 +14,9 @@ from numpy.typing import NDArray
 from torch import Tensor, nn
 
 from benchmark.errors import InputError
-from benchmark.methods.deep.checkpoint import Header, read_header, read_weights, save_checkpoint
-from benchmark.methods.deep.schedule import History, Schedule, one_cycle
-from benchmark.methods.deep.team import Team, alone, reseed, seeded
+from benchmark.methods.deep.training.checkpoint import Header, read_header, read_weights, save_checkpoint
+from benchmark.methods.deep.training.processes import ProcessGroup, alone, reseed, seeded
+from benchmark.methods.deep.training.schedule import History, Schedule, one_cycle
 
 Objective = Callable[..., Mapping[str, Tensor]]
 """(module, *batch) -> `loss` and further measures. Scalars are batch means; the rest go to `summarise`."""
@@ -74,7 +74,7 @@ def train(
     seed: int,
     rate_factor: Callable[[str], float] = lambda name: 1.0,
     summarise: Summarise | None = None,
-    team: Team | None = None,
+    processes: ProcessGroup | None = None,
     resume: Resume | None = None,
     on_point: Callable[[History], None] | None = None,
 ) -> History:
@@ -84,10 +84,10 @@ def train(
     undisturbed one. `on_point` is called after each validation, while the module has that point's weights.
     `rate_factor` scales the learning rate of each parameter, by its name.
     """
-    team = team or alone()
-    per_epoch = _updates_per_epoch(len(examples), schedule.batch_size, team.size)
+    processes = processes or alone()
+    per_epoch = _updates_per_epoch(len(examples), schedule.batch_size, processes.size)
     steps = per_epoch * schedule.epochs
-    module.to(team.device)
+    module.to(processes.device)
     optimizer = _optimizer(module, schedule, rate_factor)
     history, progress = History(), _Progress()
     best: dict[str, Tensor] = {}
@@ -95,9 +95,11 @@ def train(
     def validate() -> dict[str, float]:
         if validation is None:
             return {}
-        return evaluate(module, objective, validation, schedule.batch_size, seed=seed, summarise=summarise, team=team)
+        return evaluate(
+            module, objective, validation, schedule.batch_size, seed=seed, summarise=summarise, processes=processes
+        )
 
-    found = team.gather(bool(resume and resume.path.exists()))
+    found = processes.gather(bool(resume and resume.path.exists()))
     if resume and all(found):
         history, progress, best = _restore(resume.path, module, optimizer)
     elif resume and any(found):
@@ -105,10 +107,10 @@ def train(
     else:
         history.start = validate()
     model: nn.Module = _WithObjective(module, objective)
-    if team.size > 1:
+    if processes.size > 1:
         model = nn.parallel.DistributedDataParallel(model, find_unused_parameters=True)
     order, saved = None, time.monotonic()
-    with seeded(seed, team.device):
+    with seeded(seed, processes.device):
         while progress.step < steps and not history.stopped_early:
             started = time.perf_counter()
             epoch, position = divmod(progress.step, per_epoch)
@@ -118,13 +120,13 @@ def train(
                 rate, beta = one_cycle(progress.step, steps, schedule.warm_up, schedule.learning_rate)
                 for group in optimizer.param_groups:
                     group.update(lr=rate * group["factor"], betas=(beta, schedule.betas[1]))
-            reseed(team.device, seed, _UPDATE, progress.step, team.rank)
+            reseed(processes.device, seed, _UPDATE, progress.step, processes.rank)
             _update(
                 model,
                 optimizer,
                 examples,
                 order[position * schedule.batch_size :][: schedule.batch_size],
-                team,
+                processes,
                 progress,
             )
             ends_epoch = position == per_epoch - 1
@@ -139,9 +141,9 @@ def train(
                 history.stopped_early = bool(
                     schedule.patience and waited >= schedule.patience and progress.step < steps
                 )
-                if on_point and team.leads:
+                if on_point and processes.leads:
                     on_point(history)
-            if resume and team.leads and time.monotonic() - saved >= resume.every:
+            if resume and processes.leads and time.monotonic() - saved >= resume.every:
                 _save(resume, module, optimizer, best, history, progress)
                 saved = time.monotonic()
     if best:
@@ -158,22 +160,22 @@ def evaluate(
     *,
     seed: int,
     summarise: Summarise | None = None,
-    team: Team | None = None,
+    processes: ProcessGroup | None = None,
 ) -> dict[str, float]:
     """The measures over all `examples`. Each call draws the same random numbers, however many processes share it."""
-    team = team or Team(next(module.parameters()).device)
+    processes = processes or ProcessGroup(next(module.parameters()).device)
     size = max(batch_size, 1)
     module.eval()
     own = []
-    with torch.no_grad(), seeded(seed, team.device):
-        for first in range(0, len(examples), size)[team.rank :: team.size]:
-            reseed(team.device, seed, _VALIDATION, first)
+    with torch.no_grad(), seeded(seed, processes.device):
+        for first in range(0, len(examples), size)[processes.rank :: processes.size]:
+            reseed(processes.device, seed, _VALIDATION, first)
             index = np.arange(first, min(first + size, len(examples)))
-            measures = objective(module, *_batch(examples, index, team))
+            measures = objective(module, *_batch(examples, index, processes))
             own.append((first, len(index), {name: value.double().cpu().numpy() for name, value in measures.items()}))
     means: dict[str, float] = defaultdict(float)
     pieces = defaultdict(list)
-    for _, count, arrays in sorted((one for part in team.gather(own) for one in part), key=lambda one: one[0]):
+    for _, count, arrays in sorted((one for part in processes.gather(own) for one in part), key=lambda one: one[0]):
         for name, value in arrays.items():
             if value.ndim:
                 pieces[name].append(value)
@@ -216,8 +218,8 @@ def _optimizer(module: nn.Module, schedule: Schedule, rate_factor: Callable[[str
     return kind(groups, betas=schedule.betas, weight_decay=schedule.weight_decay, foreach=True)
 
 
-def _batch(examples: Examples, index: NDArray[np.intp], team: Team) -> list[Tensor]:
-    return [torch.as_tensor(part, device=team.device) for part in examples[index]]
+def _batch(examples: Examples, index: NDArray[np.intp], processes: ProcessGroup) -> list[Tensor]:
+    return [torch.as_tensor(part, device=processes.device) for part in examples[index]]
 
 
 def _update(
@@ -225,17 +227,17 @@ def _update(
     optimizer: torch.optim.Optimizer,
     examples: Examples,
     index: NDArray[np.intp],
-    team: Team,
+    processes: ProcessGroup,
     progress: _Progress,
 ) -> None:
-    own = index[team.rank :: team.size]
+    own = index[processes.rank :: processes.size]
     model.train()
-    measures = model(*_batch(examples, own, team))
+    measures = model(*_batch(examples, own, processes))
     optimizer.zero_grad()
     # Gradients are averaged over processes, whose shares may differ by one example.
-    (measures["loss"] * (len(own) * team.size / len(index))).backward()
+    (measures["loss"] * (len(own) * processes.size / len(index))).backward()
     sums = {name: value.item() * len(own) for name, value in measures.items() if value.ndim == 0}
-    for part in team.gather(sums):
+    for part in processes.gather(sums):
         _require_finite(part["loss"])
         progress.sums |= {name: progress.sums.get(name, 0.0) + value for name, value in part.items()}
     optimizer.step()

@@ -61,7 +61,7 @@ class EEGNet(TorchClassifier):
         return np.asarray((rows - rows.mean(axis=1, keepdims=True)) / self.spread_).reshape(*X.shape[:2], -1)
 
     def build(self, shape: tuple[int, ...], n_classes: int) -> Any:
-        from benchmark.methods.deep.eegnet_network import EEGNetwork
+        from benchmark.methods.deep.convnets.eegnet_network import EEGNetwork
 
         if shape[1] < 32:
             raise InputError(f"EEGNet needs trials of 0.25 s or more, not {shape[1] / RATE:.2f} s. Widen the window.")

@@ -3,7 +3,7 @@
 import torch
 from torch import Tensor, nn
 
-from benchmark.methods.deep.bendr_config import STRIDES, BendrConfig
+from benchmark.methods.deep.bendr.config import STRIDES, BendrConfig
 
 _START_TOKEN = -5.0
 

@@ -7,8 +7,8 @@ import torch
 from numpy.typing import NDArray
 
 from benchmark.cleaning.corpus.window_store import WindowStore
-from benchmark.methods.deep.bendr_config import scale_windows
-from benchmark.pretraining.bendr_settings import CROP
+from benchmark.methods.deep.bendr.config import scale_windows
+from benchmark.methods.deep.bendr.settings import CROP
 
 _MICROVOLTS_PER_VOLT = 1e6
 

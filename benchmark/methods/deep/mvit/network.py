@@ -10,7 +10,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from benchmark.methods.deep.mvit_tokens import N_TOKENS, position_code
+from benchmark.methods.deep.mvit.tokens import N_TOKENS, position_code
 
 _EPSILON = 1e-6
 

@@ -8,15 +8,15 @@ from benchmark.cleaning.corpus.window_store import is_store
 from benchmark.datasets.load import load_dataset
 from benchmark.datasets.recording import Recording
 from benchmark.errors import InputError
-from benchmark.methods.deep.mvit import MViT
-from benchmark.methods.deep.pretext_tasks import schedule
+from benchmark.methods.deep.mvit.classifier import MViT
+from benchmark.methods.deep.mvit.pretext_tasks import schedule
+from benchmark.methods.deep.mvit.pretraining import FILE_NAME, pretrain_mvit
+from benchmark.papers.pretext.unlabelled import chosen_subjects
+from benchmark.papers.pretext.windows import cut_unlabelled, runs_in_files, runs_in_store, runs_of
+from benchmark.papers.speed.preprocess_inputs import find_recordings
 from benchmark.paradigms.load import load_paradigm
-from benchmark.pretraining.mvit import FILE_NAME, pretrain_mvit
-from benchmark.pretraining.pretext_data import cut_unlabelled, runs_in_files, runs_in_store, runs_of
 from benchmark.workflow.messages import say
 from benchmark.workflow.options import Options
-from benchmark.workflow.preprocess_inputs import find_recordings
-from benchmark.workflow.pretext_unlabelled import chosen_subjects
 
 
 def pretrain(

@@ -1,0 +1,9 @@
+from .bendr.encoder import BendrEncoder as BendrEncoder
+from .classifier import TorchClassifier as TorchClassifier
+from .convnets.eegnet import EEGNet as EEGNet
+from .encoders import TorchEncoder as TorchEncoder
+from .mvit.classifier import MViT as MViT
+from .mvit.pretext import PretextTraining as PretextTraining
+from .probes import FineTuning as FineTuning
+from .probes import LinearProbe as LinearProbe
+from .scalogram import Scalogram as Scalogram

@@ -1,0 +1,1 @@
+"""The multi-channel vision transformer, and its pre-training on pretext tasks (Bary and Macq 2024)."""

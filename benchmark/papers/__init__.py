@@ -1,0 +1,1 @@
+"""What the study of one paper adds: its stages, commands and tables."""

@@ -1,0 +1,1 @@
+"""SPEED (Gjølbye et al. 2024): cleaning a corpus, pre-training BENDR on it, and probing the encoder."""

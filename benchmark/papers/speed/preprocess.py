@@ -1,0 +1,147 @@
+"""Cleans a corpus of recordings into a window store."""
+
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock, Timeout
+
+from benchmark import __version__
+from benchmark.cleaning.corpus.export import FORMATS, check_export
+from benchmark.cleaning.corpus.file_job import FileJob, printable, process_file
+from benchmark.cleaning.corpus.shards import FOLDER, Damaged, open_hdf5
+from benchmark.cleaning.corpus.tally import Tally, tally
+from benchmark.cleaning.corpus.window_store import (
+    INDEX,
+    WindowStore,
+    is_store,
+    read_manifest,
+    write_index,
+    write_manifest,
+)
+from benchmark.cleaning.settings import Cleaning
+from benchmark.engine.pool import Failed, Pool, count_jobs, open_pool
+from benchmark.errors import InputError
+from benchmark.papers.speed.preprocess_inputs import find_recordings, read_settings
+from benchmark.report.corpus.log import write_logs
+from benchmark.report.corpus.page import REPORT_FILES, counted, remove_cleaning_report, write_cleaning_report
+from benchmark.workflow.messages import progress, say
+
+
+@dataclass(frozen=True)
+class Summary:
+    store: WindowStore
+    tally: Tally
+    """Of the whole store, with the files of earlier calls."""
+    failed: dict[str, str]
+    """File: why it was skipped, or the error in one of its windows."""
+    reused: int
+    """Files that an earlier call had cleaned."""
+
+
+def preprocess(
+    inputs: str | Path | Sequence[str | Path],
+    out: str | Path,
+    *,
+    cleaning: str | Path | Mapping[str, Any] | Cleaning = "speed",
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    seed: int = 42,
+    export: str | None = None,
+    report: bool = True,
+) -> Summary:
+    """Add the recordings in `inputs` (files or folders) to the store in `out`. What is there already is not redone.
+
+    `cleaning` is a preset, a YAML file or a mapping of cleaning keys. `export` is "edf" or "fif".
+    """
+    settings = read_settings(cleaning)
+    folder = Path(out).expanduser().resolve()
+    count_jobs(jobs)
+    if export is not None:
+        check_export(export, settings)
+    sources = find_recordings([inputs] if isinstance(inputs, str | Path) else inputs, folder)
+    _check_folder(folder, settings, seed)
+    with open_pool(jobs, scheduler) as pool, _locked(folder):
+        files = [FileJob(source, folder, settings, seed, export) for source in sources]
+        to_clean = [job for job in files if not job.is_cleaned()]
+        _begin(folder, settings, seed, changes=bool(to_clean))
+        for job in to_clean:
+            job.discard()
+        if reused := len(files) - len(to_clean):
+            say(f"Reused {counted(reused, 'recording')} from an earlier run.")
+        skipped = _process(files if export else to_clean, pool)
+        write_index(folder)
+        store = WindowStore(folder)
+        total = tally(store)
+        write_logs(store, skipped)
+        remove_cleaning_report(folder)
+        if report:
+            write_cleaning_report(store, total, skipped)
+    return Summary(store, total, skipped | total.errors, reused)
+
+
+def _check_folder(folder: Path, settings: Cleaning, seed: int) -> None:
+    """Refuse before anything is written."""
+    if folder.is_file():
+        raise InputError(f"{folder}: is a file. Give --out a folder.")
+    if not is_store(folder):
+        ours = (FOLDER, INDEX, "log.csv", "files.csv", *FORMATS, *REPORT_FILES)
+        if taken := [name for name in ours if (folder / name).exists()]:
+            raise InputError(f"{folder}: is not a window store, but holds {taken[0]!r}. Give --out another folder.")
+        return
+    manifest = read_manifest(folder)
+    # A key that the store does not know is newer than the store, and its default is what was done then.
+    stored = Cleaning().model_dump(mode="json") | manifest["cleaning"] | {"seed": manifest.get("seed")}
+    asked = settings.model_dump(mode="json") | {"seed": seed}
+    if changed := [key for key in asked if asked[key] != stored[key]]:
+        was, now = (json.dumps(values[changed[0]]) for values in (stored, asked))
+        raise InputError(
+            f"{folder}: was made with {changed[0]} {was}, not {now}. Use the same settings, or another --out."
+        )
+    if (folder / INDEX).exists():
+        with suppress(Damaged):  # it is written again anyway, unless its format is newer
+            open_hdf5(folder / INDEX).close()
+
+
+@contextmanager
+def _locked(folder: Path) -> Iterator[None]:
+    folder.mkdir(parents=True, exist_ok=True)
+    try:
+        held = FileLock(folder / ".lock").acquire(timeout=5)  # the workers of a killed run take a moment to end
+    except Timeout:
+        raise InputError(f"{folder}: another `benchmark preprocess` is writing to it. Wait for it to end.") from None
+    with held:
+        yield
+
+
+def _begin(folder: Path, settings: Cleaning, seed: int, changes: bool) -> None:
+    if not is_store(folder):
+        shape = {"channels": settings.channels, "sfreq": settings.sfreq, "n_samples": settings.n_samples}
+        how = {"unit": "V", "seed": seed, "cleaning": settings.model_dump(mode="json"), "benchmark": __version__}
+        write_manifest(folder, shape | how)
+    if changes:  # no reader may pair the old index with new shards
+        (folder / INDEX).unlink(missing_ok=True)
+    for pattern in ("", f"{FOLDER}/", "plots/", *(f"{kind}/*/" for kind in FORMATS)):
+        for leftover in folder.glob(f"{pattern}.????????.partial.*"):
+            leftover.unlink(missing_ok=True)
+
+
+def _process(files: list[FileJob], pool: Pool) -> dict[str, str]:
+    """Returns why files were skipped."""
+    if not files:
+        return {}
+    say(f"Cleaning {counted(len(files), 'recording')}.")
+    sizes = {job.source: 1 + (job.source.stat().st_size if job.source.exists() else 0) for job in files}
+    skipped = {}
+    with progress("Cleaning", sum(sizes.values())) as advance:
+        # The largest go first, so that no core is left alone with a long one at the end.
+        for job, outcome in pool.map(process_file, sorted(files, key=lambda job: -sizes[job.source])):
+            if outcome is not None:
+                skipped[printable(job.source)] = printable(outcome.reason if isinstance(outcome, Failed) else outcome)
+            elif not job.shard.exists():
+                raise InputError(f"{job.store}: a worker wrote to another disk. All workers must see it at this path.")
+            advance(sizes[job.source])
+    return dict(sorted(skipped.items()))

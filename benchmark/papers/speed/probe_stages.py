@@ -1,0 +1,180 @@
+"""Stages that follow a study's probes: their table, the curves of pre-training, and the embeddings."""
+
+import warnings
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from pydantic import Field
+
+from benchmark.atomic import replacing
+from benchmark.definitions.fingerprint import fingerprint, library_version
+from benchmark.definitions.pipelines import parts_of
+from benchmark.digests import digest
+from benchmark.engine.inputs import configured, facts_of
+from benchmark.errors import InputError, Unsuitable, require_extra
+from benchmark.methods.deep.bendr.encoder import BendrEncoder
+from benchmark.methods.deep.encoders import FrozenEncoder
+from benchmark.papers.speed.pretrain import CONTRASTIVE
+from benchmark.paradigms.source import Source
+from benchmark.report.files import distinct_slugs
+from benchmark.report.tables import write_csv
+from benchmark.statistics.separation import fisher_by_chance, fisher_score
+from benchmark.store.record import SWEPT
+from benchmark.workflow.messages import say
+from benchmark.workflow.planning import Experiment
+from benchmark.workflow.results import read_predictions
+from benchmark.workflow.stages import Context, Stage
+
+_CACHE_FORMAT = 1
+
+
+class _Drawing(Stage):
+    out: Path = Path("probes")
+    """The folder of its files, under --out."""
+
+    def folder(self, context: Context) -> Path:
+        if context.options.no_report:
+            raise Unsuitable("--no-report was given.")
+        return context.options.out / self.out
+
+
+class ProbeTable(_Drawing):
+    """Accuracy for each pipeline at each point of the sweep, as mean and SD over the folds."""
+
+    def run(self, context: Context) -> None:
+        from benchmark.papers.speed.probe_outputs import write_probe_table
+
+        folder = self.folder(context)
+        cells = fold_accuracies(read_predictions(context.options.out))
+        order = [pipeline.name for experiment in context.experiments for pipeline in experiment.pipelines]
+        cells = cells.sort_values("pipeline", key=lambda names: names.map(order.index), kind="stable")
+        print(write_probe_table(cells, folder / "table"))
+
+
+def fold_accuracies(predictions: pd.DataFrame) -> pd.DataFrame:
+    """One row for each dataset, setting and pipeline."""
+    varied = [name for name in ("paradigm", "evaluation") if predictions.groupby("dataset")[name].nunique().max() > 1]
+    swept = [name for name in predictions if name.startswith(SWEPT)]
+    frame = predictions.assign(hit=predictions["label"] == predictions["predicted"])
+    rows = []
+    for _, part in frame.groupby(["dataset", "pipeline", *varied, *swept], sort=False, dropna=False):
+        first, folds = part.iloc[0], part.groupby("fold")["hit"].mean()
+        setting = _setting(first[swept].dropna().to_dict(), *first[varied])
+        rows.append(
+            {"dataset": _labelled(first["dataset"], first["simulated"]), "setting": setting}
+            | {"pipeline": first["pipeline"], "mean": folds.mean(), "sd": folds.std(), "folds": len(folds)}
+            | {"majority": part["label"].value_counts(normalize=True).max()}
+        )
+    return pd.DataFrame(rows)
+
+
+class PretrainingCurves(_Drawing):
+    """The validation curves of all BENDR checkpoints that the pipelines use, in one figure."""
+
+    def run(self, context: Context) -> None:
+        from benchmark.report.plots.training import plot_curves
+
+        folder = self.folder(context)
+        records: dict[Path, tuple[str, dict[str, Any]]] = {}
+        for pipeline in [pipeline for experiment in context.experiments for pipeline in experiment.pipelines]:
+            for step in parts_of(pipeline.estimator):
+                if isinstance(step, BendrEncoder) and not step.untrained and (header := step.header()):
+                    records.setdefault(step.path, (pipeline.name, header.training))
+        if not records:
+            raise Unsuitable("no pipeline uses a checkpoint of `benchmark pretrain bendr`.")
+        if len({(record["identity"]["loss"], record["identity"]["span"]) for _, record in records.values()}) > 1:
+            raise Unsuitable(
+                "the checkpoints were trained with different losses or spans, whose accuracies cannot be compared."
+            )
+        plot_curves(dict(records.values()), folder / "pretraining", "Pre-training of BENDR", CONTRASTIVE)
+
+
+class Embeddings(_Drawing):
+    """Each frozen encoder's embedding of the trials: drawn by class, and measured by Fisher's score."""
+
+    projection: Literal["umap", "pca"] = "umap"
+    """How the embedding is laid out in the plane."""
+    max_trials: int = Field(5000, ge=10)
+    """About so many trials are drawn from a larger dataset, equally from each subject."""
+
+    def run(self, context: Context) -> None:
+        from benchmark.papers.speed.probe_outputs import Projection, plot_embeddings
+
+        folder, options = self.folder(context), context.options
+        if self.projection == "umap":
+            require_extra("deep", "umap", "Drawing embeddings")
+        panels: dict[str, dict[tuple[str, str], Projection]] = {}
+        for experiment in context.experiments:
+            others = {one.paradigm.name for one in context.experiments if one.dataset.name == experiment.dataset.name}
+            setting = _setting(experiment.sweep, *[experiment.paradigm.name] * (len(others) > 1))
+            for name, (features, labels) in self._embed(experiment, options.seed).items():
+                points = self._project(features, options.seed, folder / "projections")
+                scores = fisher_score(features, labels), fisher_score(points, labels), fisher_by_chance(labels)
+                dataset = _labelled(experiment.dataset.name, experiment.dataset.simulated)
+                panels.setdefault(dataset, {})[setting, name] = Projection(points, labels, *scores)
+        if not panels:
+            raise Unsuitable("no pipeline begins with a frozen encoder.")
+        rows = []
+        for (dataset, its), name in zip(panels.items(), distinct_slugs(panels), strict=True):
+            plot_embeddings(its, dataset, self.projection.upper(), folder / f"embeddings-{name}")
+            rows += [
+                (dataset, *where, len(one.labels), one.fisher, one.fisher_plane, one.fisher_chance)
+                for where, one in its.items()
+            ]
+        columns = ["dataset", "setting", "pipeline", "n_trials", "fisher", "fisher_plane", "fisher_chance"]
+        write_csv(pd.DataFrame(rows, columns=columns), folder / "embeddings.csv")
+        say(f"Drew the embeddings in {folder}.")
+
+    def _embed(self, experiment: Experiment, seed: int) -> dict[str, tuple[NDArray[Any], NDArray[Any]]]:
+        """By pipeline, once for each distinct encoder. One subject's trials are in memory at a time."""
+        encoders: dict[str, tuple[str, Any]] = {}
+        for pipeline in experiment.pipelines:
+            if isinstance(first := getattr(pipeline.estimator, "steps", [("", None)])[0][1], FrozenEncoder):
+                encoders.setdefault(fingerprint(first), (pipeline.name, first))
+        features: dict[str, list[NDArray[Any]]] = {}
+        labels, random = [], np.random.default_rng(seed)
+        for subject in experiment.subjects if encoders else ():
+            try:
+                trials = Source(experiment.dataset, experiment.paradigm, subject, seed).load()[0]
+            except InputError:
+                continue  # the run has already reported this subject
+            taken = np.sort(random.permutation(len(trials.data))[: -(-self.max_trials // len(experiment.subjects))])
+            labels.append(trials.origins.label[taken])
+            for name, encoder in encoders.values():
+                step = configured(encoder, facts_of(trials), seed)
+                with suppress(InputError):  # and this pipeline's failure
+                    features.setdefault(name, []).append(step.fit_transform(trials.data[taken]))
+        complete = {name: parts for name, parts in features.items() if len(parts) == len(labels)}
+        return {name: (np.concatenate(parts), np.concatenate(labels)) for name, parts in complete.items()}
+
+    def _project(self, features: NDArray[np.float64], seed: int, cache: Path) -> NDArray[np.float64]:
+        if self.projection == "pca":
+            from sklearn.decomposition import PCA
+
+            return np.asarray(PCA(2, random_state=seed).fit_transform(features))
+        # UMAP takes half a minute to compile itself, which a study that is run again should not pay.
+        path = cache / f"{digest(_CACHE_FORMAT, features, seed, library_version('umap'))}.npy"
+        with suppress(OSError, ValueError, EOFError):
+            return np.asarray(np.load(path))
+        from umap import UMAP
+
+        with warnings.catch_warnings(action="ignore"):  # of its future defaults, once for each panel
+            points = UMAP(min(15, len(features) - 1), random_state=seed, n_jobs=1).fit_transform(features).astype(float)
+        with replacing(path) as scratch:
+            np.save(scratch, points)
+        return np.asarray(points)
+
+
+def _setting(sweep: Mapping[str, Any], *names: str) -> str:
+    return ", ".join(
+        [*names, *(f"{key.rpartition('.')[2].removeprefix(SWEPT)}: {value}" for key, value in sweep.items())]
+    )
+
+
+def _labelled(dataset: str, simulated: bool) -> str:
+    return dataset + " (simulated)" * bool(simulated)

@@ -1,1 +1,0 @@
-"""Self-supervised training of the deep models."""
