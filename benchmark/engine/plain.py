@@ -10,9 +10,9 @@ from sklearn.model_selection import GridSearchCV
 from sklearn.pipeline import Pipeline
 
 from benchmark.definitions.pipelines import Grid
+from benchmark.engine.answers import best_candidate, details_of, json_safe, predict, record_of
 from benchmark.engine.fold import Fit, Fold
 from benchmark.engine.inputs import fit_arguments, seed_globals
-from benchmark.engine.outcomes import best_candidate, details_of, json_safe, predict, record_of
 from benchmark.evaluations.metrics import scorer
 
 

@@ -12,11 +12,12 @@ from sklearn.pipeline import Pipeline
 
 from benchmark.definitions.fingerprint import fingerprint
 from benchmark.definitions.pipelines import Grid
+from benchmark.engine.answers import best_candidate, details_of, fresh, json_safe, predict, record_of
 from benchmark.engine.fold import Fit, Fold
 from benchmark.engine.inputs import RandomStates, fit_arguments, global_states, restore_globals, seed_globals
-from benchmark.engine.kernels import Means, is_per_trial, kernel_for, transform_alone
-from benchmark.engine.ledger import Charges, Ledger
-from benchmark.engine.outcomes import best_candidate, details_of, fresh, json_safe, predict, record_of
+from benchmark.engine.kernels.per_trial import is_per_trial, transform_alone
+from benchmark.engine.kernels.stand_ins import Means, kernel_for
+from benchmark.engine.timer import Charges, FitTimer
 from benchmark.evaluations.folds import Index
 from benchmark.evaluations.metrics import roc_auc, scorer
 
@@ -106,15 +107,15 @@ class _Walk:
         self.shared, self.fold, self.labels = shared, fold, shared.labels
         seed_globals(shared.seed)
         self.seeded = global_states()
-        self.ledger = Ledger()
-        self.means = Means(self.ledger, fold.split.train, shared.labels)
+        self.timer = FitTimer()
+        self.means = Means(self.timer, fold.split.train, shared.labels)
         self.charges: dict[Candidate, Charges] = {}
 
     def validate(self, candidates: list[Candidate], train: Index, test: Index) -> Iterator[tuple[Candidate, Any]]:
         index = [train, test]
         for candidate, stage in self._stages(candidates, index):
             try:
-                with self.ledger.timing(self.charges[candidate]):
+                with self.timer.timing(self.charges[candidate]):
                     classifier = self._fit_last(candidate, stage, index, {})
                     restore_globals(stage.random[1])
                     value = self._measure(classifier, self._part(stage, index, 1), self.labels[test])
@@ -133,7 +134,7 @@ class _Walk:
             try:
                 if "X_val" in wanted and selecting:
                     extras |= {"X_val": self._part(stage, index, 2), "y_val": self.labels[split.select]}
-                with self.ledger.timing(self.charges[candidate]):
+                with self.timer.timing(self.charges[candidate]):
                     classifier = self._fit_last(candidate, stage, index, extras)
                 restore_globals(stage.random[1])
                 predictions = predict(classifier, self._part(stage, index, 1), self.shared.classes)
@@ -162,7 +163,7 @@ class _Walk:
             return replace(stage, path=path, whole=whole, charges=stage.charges | {path: seconds * share})
         charges, parts, random = dict(stage.charges), [], []
         try:
-            with self.ledger.timing(charges):
+            with self.timer.timing(charges):
                 fitted = self._make(step, stage, index)
                 restore_globals(stage.random[0])
                 data, labels = self._part(stage, index, 0), self.labels[index[0]]
@@ -173,7 +174,7 @@ class _Walk:
                 random.append(global_states())
             for number in range(1, len(index)):
                 # Validation is part of fitting with a grid; the test trials are not.
-                with self.ledger.timing({} if index[number] is self.fold.split.test else charges):
+                with self.timer.timing({} if index[number] is self.fold.split.test else charges):
                     restore_globals(stage.random[number])
                     parts.append(fitted.transform(self._part(stage, index, number)))
                     random.append(global_states())
@@ -187,7 +188,7 @@ class _Walk:
         if path not in kept:
             charges: Charges = {}
             try:
-                with self.ledger.timing(charges):
+                with self.timer.timing(charges):
                     first = self.fold.split.train[:1]
                     fitted = clone(step).fit(stage.whole[first], self.labels[first])
                     whole = transform_alone(fitted, stage.whole)

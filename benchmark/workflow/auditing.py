@@ -14,13 +14,14 @@ from benchmark.audit.signals import Inspection, inspect_trials
 from benchmark.audit.verdicts import judge, summarise
 from benchmark.datasets.load import load_dataset, simulated_files
 from benchmark.definitions.pipelines import Pipeline, load_pipelines
-from benchmark.engine.pool import Failed, open_pool
 from benchmark.errors import InputError, Unsuitable
 from benchmark.evaluations.base import Evaluation
 from benchmark.evaluations.load import load_evaluation
 from benchmark.paradigms.load import load_paradigm
 from benchmark.paradigms.source import Source
 from benchmark.paradigms.trials import Origins
+from benchmark.runner.workers.opening import open_pool
+from benchmark.runner.workers.pool import Failed
 from benchmark.workflow.journal import Journal
 from benchmark.workflow.messages import progress, skip_lines
 from benchmark.workflow.options import Options

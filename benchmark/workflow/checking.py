@@ -15,13 +15,13 @@ from benchmark.definitions.pipelines import load_pipelines, pipeline_files
 from benchmark.definitions.registry import find_type
 from benchmark.engine.fitting import Engine
 from benchmark.engine.fold import Fit
-from benchmark.engine.pool import Failed, call
 from benchmark.errors import InputError, Unsuitable, suggest
 from benchmark.evaluations.base import Evaluation
 from benchmark.evaluations.load import load_evaluation
 from benchmark.paradigms.base import Paradigm
 from benchmark.paradigms.load import load_paradigm
 from benchmark.paradigms.source import Source
+from benchmark.runner.workers.pool import Failed, call
 from benchmark.workflow.dataset_check import check_dataset
 from benchmark.workflow.journal import Journal
 from benchmark.workflow.options import Options, SubjectChoice

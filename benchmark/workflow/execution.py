@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 
 from benchmark.audit.checks import Audit
 from benchmark.engine.fold import Fit
-from benchmark.engine.pool import Failed, Pool
 from benchmark.errors import Unsuitable, describe
 from benchmark.evaluations.metrics import default_metric
 from benchmark.paradigms.joining import check_size, common_channels
+from benchmark.runner.workers.pool import Failed, Pool
 from benchmark.store.database import Result, Store, StoredFold
 from benchmark.store.keys import environment_key, fold_keys, pipeline_key
 from benchmark.workflow import tasks

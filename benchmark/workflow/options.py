@@ -7,8 +7,8 @@ from numbers import Integral
 from pathlib import Path
 from typing import Any
 
-from benchmark.engine.pool import count_jobs
 from benchmark.errors import InputError
+from benchmark.runner.workers.opening import count_jobs
 
 DEFAULT_SEED = 42
 

@@ -8,10 +8,10 @@ import pandas as pd
 
 from benchmark.atomic import replacing
 from benchmark.cache import cache_limit
-from benchmark.engine.pool import open_pool
 from benchmark.errors import InputError
 from benchmark.ordering import natural_order
 from benchmark.paradigms.base import Paradigm
+from benchmark.runner.workers.opening import open_pool
 from benchmark.store.database import Store
 from benchmark.store.record import RunRecord
 from benchmark.workflow import messages

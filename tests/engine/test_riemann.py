@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 from pyriemann.tangentspace import TangentSpace
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
-from benchmark.engine.kernels import shrinkage_discriminant
-from benchmark.engine.riemann import riemannian_mean
+from benchmark.engine.kernels.riemann import riemannian_mean
+from benchmark.engine.kernels.stand_ins import shrinkage_discriminant
 
 
 def covariances(seed, count, size, spread):

@@ -23,11 +23,12 @@ from benchmark.cleaning.corpus.window_store import (
     write_manifest,
 )
 from benchmark.cleaning.settings import Cleaning
-from benchmark.engine.pool import Failed, Pool, count_jobs, open_pool
 from benchmark.errors import InputError
 from benchmark.papers.speed.preprocess_inputs import find_recordings, read_settings
 from benchmark.report.corpus.log import write_logs
 from benchmark.report.corpus.page import REPORT_FILES, counted, remove_cleaning_report, write_cleaning_report
+from benchmark.runner.workers.opening import count_jobs, open_pool
+from benchmark.runner.workers.pool import Failed, Pool
 from benchmark.workflow.messages import progress, say
 
 

@@ -5,8 +5,8 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from benchmark.engine.pool import DIED, Failed, Pool, call_packed, pack
 from benchmark.errors import InputError, describe, require_extra
+from benchmark.runner.workers.pool import DIED, Failed, Pool, call_packed, pack
 
 _CONNECT_SECONDS = 15
 _ONE_AT_A_TIME = threading.Lock()  # tasks seed the global random generators, so a process runs one at a time

@@ -9,7 +9,7 @@ Charges = dict[Hashable, float]
 """Seconds by piece of work. Merging two of them counts a shared piece once."""
 
 
-class Ledger:
+class FitTimer:
     def __init__(self) -> None:
         self._open: list[Charges] = []
         self._inside = 0.0  # seconds booked by blocks nested in the current one

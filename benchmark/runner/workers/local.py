@@ -1,6 +1,6 @@
-"""Runs functions in this process, on local processes or on a Dask cluster, behind one interface.
+"""The pools on this machine.
 
-The local pool is our own because those of joblib and `concurrent.futures` fail all their tasks when one worker
+The pool of processes is our own because those of joblib and `concurrent.futures` fail all their tasks when one worker
 dies, cannot say which task killed it, and (joblib) import every library again in each worker.
 """
 
@@ -10,133 +10,19 @@ import os
 import signal
 import sys
 import threading
-from abc import ABC, abstractmethod
-from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
 from types import ModuleType
 from typing import Any
 
 import cloudpickle
-from joblib import cpu_count, parallel_config
-from threadpoolctl import threadpool_limits
 
-from benchmark.errors import InputError, Unsuitable, describe
+from benchmark.runner.workers.pool import DIED, Pool, call, call_packed, pack
 
 _THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
 
-@dataclass(frozen=True)
-class Failed:
-    """Stands in for the result of a task that raised an error or killed its worker."""
-
-    reason: str
-    declined: bool = False
-    """It raised `Unsuitable`."""
-    bad_input: bool = False
-    died: bool = False
-
-
-DIED = Failed("its worker process died, by a crash or for lack of memory. Try fewer --jobs.", died=True)
-
-
-class Pool(ABC):
-    """Submit while `has_room`, then take what has `finished`; that keeps memory flat however many tasks there are."""
-
-    size: int
-    pending: int = 0
-
-    @property
-    def has_room(self) -> bool:
-        return self.pending < self.size
-
-    def submit(self, tag: Any, function: Callable[..., Any], *arguments: Any) -> None:
-        """`tag` stays in this process and comes back with the result."""
-        self._start(tag, function, arguments)
-        self.pending += 1
-
-    def finished(self, timeout: float = 0.25) -> list[tuple[Any, Any]]:
-        """(tag, result or `Failed`) of the tasks that end within `timeout` seconds."""
-        done = self._collect(timeout)
-        self.pending -= len(done)
-        return done
-
-    def map(self, function: Callable[[Any], Any], items: Any) -> Iterator[tuple[Any, Any]]:
-        """(item, result or `Failed`), in the order of completion."""
-        waiting = deque(items)
-        while waiting or self.pending:
-            while waiting and self.has_room:
-                item = waiting.popleft()
-                self.submit(item, function, item)
-            yield from self.finished()
-
-    @abstractmethod
-    def _start(self, tag: Any, function: Callable[..., Any], arguments: tuple[Any, ...]) -> None: ...
-
-    @abstractmethod
-    def _collect(self, timeout: float) -> list[tuple[Any, Any]]: ...
-
-    @abstractmethod
-    def close(self) -> None: ...
-
-
-@contextmanager
-def open_pool(jobs: int | None = None, scheduler: str | None = None) -> Iterator[Pool]:
-    """`jobs=1` runs in this process; the default is all cores. Leaving the block ends every task."""
-    pool: Pool
-    if scheduler:
-        from benchmark.engine.cluster import ClusterPool
-
-        pool = ClusterPool(scheduler)
-    else:
-        count = count_jobs(jobs)
-        pool = _InProcess() if count == 1 else _Processes(count)
-    try:
-        yield pool
-    finally:
-        pool.close()
-
-
-def count_jobs(jobs: int | None) -> int:
-    if jobs is None or jobs == -1:
-        return int(cpu_count())  # it respects the limits of containers and of SLURM
-    if jobs < 1:
-        raise InputError(f"--jobs is {jobs}. Give 1 or more, or leave it out to use all cores.")
-    return jobs
-
-
-def call(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
-    try:
-        # Also keeps the rounding of BLAS the same, however many cores there are.
-        # A step's own `n_jobs` would compete with the workers, and leave processes behind.
-        with threadpool_limits(1), parallel_config(backend="sequential"):
-            return function(*arguments)
-    except (Exception, SystemExit) as error:
-        return Failed(describe(error), isinstance(error, Unsuitable), isinstance(error, InputError))
-
-
-def pack(function: Callable[..., Any], arguments: tuple[Any, ...]) -> bytes:
-    try:
-        return bytes(cloudpickle.dumps((function, arguments)))
-    except Exception as error:
-        fix = "Open files and locks inside a step's methods, or use --jobs 1."
-        return bytes(cloudpickle.dumps((Failed, (f"it cannot be sent to a worker ({describe(error)}). {fix}",))))
-
-
-def call_packed(task: bytes) -> Any:
-    unpacked = _unpack(task)
-    return unpacked if isinstance(unpacked, Failed) else call(*unpacked)
-
-
-def _unpack(task: bytes) -> Any:
-    try:
-        return cloudpickle.loads(task)
-    except Exception as error:
-        return Failed(f"a worker cannot load it ({describe(error)}). Install the same packages on every worker.")
-
-
-class _InProcess(Pool):
+class InProcess(Pool):
     size = 1
 
     def _start(self, tag: Any, function: Callable[..., Any], arguments: tuple[Any, ...]) -> None:
@@ -149,7 +35,7 @@ class _InProcess(Pool):
         pass
 
 
-class _Processes(Pool):
+class Processes(Pool):
     def __init__(self, size: int) -> None:
         self.size = size
         self._context: Any = multiprocessing.get_context(_start_method())

@@ -7,42 +7,16 @@ import numpy as np
 from numpy.typing import NDArray
 from sklearn.base import clone
 
-from benchmark.engine.ledger import Ledger
-from benchmark.engine.riemann import Array, Mean, riemannian_mean
+from benchmark.engine.kernels.per_trial import are_trials, class_name
+from benchmark.engine.kernels.riemann import Array, Mean, riemannian_mean
+from benchmark.engine.timer import FitTimer
 from benchmark.evaluations.folds import Index
 from benchmark.methods.imagery.covariances import oas_covariance
 
 MeanOf = Callable[[Array, int | None], Mean | None]
 
-_PER_TRIAL = {
-    "pyriemann.estimation.Covariances",
-    "pyriemann.estimation.Shrinkage",
-    "moabb.pipelines.features.LogVariance",
-    "moabb.pipelines.features.ExtendedSSVEPSignal",
-}
-
 
 _WITH_COVARIANCES = {"pyriemann.estimation.ERPCovariances", "pyriemann.estimation.XdawnCovariances"}
-
-
-def _class_name(step: Any) -> str:
-    return f"{type(step).__module__}.{type(step).__qualname__}"
-
-
-def is_per_trial(step: Any) -> bool:
-    """Whether the step learns nothing and treats each trial alone. A class says so in its own body."""
-    if _class_name(step) in _PER_TRIAL:
-        # A function may be anything, and some estimators draw random numbers.
-        return getattr(step, "estimator", "scm") in ("scm", "oas", "lwf", "cov", "corr")
-    return vars(type(step)).get("per_trial") is True
-
-
-def transform_alone(step: Any, data: Any) -> Any:
-    """Apply a fitted per-trial step to all trials, which stay as they are."""
-    plain_oas = _class_name(step) == "pyriemann.estimation.Covariances" and step.estimator == "oas" and not step.kwds
-    if plain_oas and _are_trials(data):
-        return np.stack([oas_covariance(trial) for trial in data])
-    return np.asarray(step.transform(data.copy(order="K")))
 
 
 class Means:
@@ -51,8 +25,8 @@ class Means:
     Each is computed once, and that of an inner fold starts from the outer training set's. No test trial is involved.
     """
 
-    def __init__(self, ledger: Ledger, train: Index, labels: NDArray[np.intp]) -> None:
-        self.ledger, self.train, self.labels = ledger, train, labels
+    def __init__(self, timer: FitTimer, train: Index, labels: NDArray[np.intp]) -> None:
+        self.timer, self.train, self.labels = timer, train, labels
 
     def of(self, name: Hashable, whole: Any, train: Index) -> MeanOf:
         """A function from a step's training matrices and a class (None for all) to their mean.
@@ -65,7 +39,7 @@ class Means:
             if whole is None:
                 return riemannian_mean(matrices if label is None else matrices[labels == label])
             outer, inner = (part if label is None else part[self.labels[part] == label] for part in (self.train, train))
-            around: Mean | None = self.ledger.shared((name, label), lambda: riemannian_mean(whole[outer]))
+            around: Mean | None = self.timer.shared((name, label), lambda: riemannian_mean(whole[outer]))
             if train is self.train or around is None:
                 return around
             position = np.empty(len(self.labels), np.intp)
@@ -77,22 +51,17 @@ class Means:
 
 def kernel_for(step: Any, mean: MeanOf) -> Any:
     """An unfitted stand-in for the step, or None if there is none."""
-    if _class_name(step) in _WITH_COVARIANCES and step.estimator == "oas" and not step.kwds:
+    if class_name(step) in _WITH_COVARIANCES and step.estimator == "oas" and not step.kwds:
         return _QuickOas(clone(step), mean)
-    kernel = _KERNELS.get(_class_name(step))
+    kernel = _KERNELS.get(class_name(step))
     if kernel is None or step.metric != "riemann" or getattr(step, "tsupdate", False):
         return None
     return kernel(clone(step), mean)
 
 
-def _are_trials(data: Any) -> bool:
-    shaped = type(data) is np.ndarray and data.dtype == np.float64 and data.ndim == 3 and min(data.shape[1:]) > 1
-    return shaped and bool(np.isfinite(data).all())
-
-
 def _are_matrices(data: Any) -> bool:
     """Symmetric, and with no flat channel: its features are pure rounding, which a later step may scale up."""
-    if not _are_trials(data) or data.shape[1] != data.shape[2]:
+    if not are_trials(data) or data.shape[1] != data.shape[2]:
         return False
     sizes = np.abs(data).max(axis=0)
     coupled = (sizes > 1e-6 * np.sqrt(np.outer(sizes.diagonal(), sizes.diagonal()))).all()
@@ -124,7 +93,7 @@ class _QuickOas(_Kernel):
         return self
 
     def transform(self, X: Any) -> Any:
-        if not _are_trials(X):
+        if not are_trials(X):
             return self.step.transform(X)
         X = self.step.Xd_.transform(X) if getattr(self.step, "applyfilters", False) else X
         return np.stack([oas_covariance(np.concatenate([self.step.P_, trial])) for trial in X])

@@ -1,0 +1,1 @@
+"""The fast maths, and the stand-ins that put it in the place of known steps."""

@@ -1,0 +1,39 @@
+"""The steps that learn nothing and treat each trial alone, and so run once for all folds."""
+
+from typing import Any
+
+import numpy as np
+
+from benchmark.methods.imagery.covariances import oas_covariance
+
+_PER_TRIAL = {
+    "pyriemann.estimation.Covariances",
+    "pyriemann.estimation.Shrinkage",
+    "moabb.pipelines.features.LogVariance",
+    "moabb.pipelines.features.ExtendedSSVEPSignal",
+}
+
+
+def class_name(step: Any) -> str:
+    return f"{type(step).__module__}.{type(step).__qualname__}"
+
+
+def is_per_trial(step: Any) -> bool:
+    """Whether the step learns nothing and treats each trial alone. A class says so in its own body."""
+    if class_name(step) in _PER_TRIAL:
+        # A function may be anything, and some estimators draw random numbers.
+        return getattr(step, "estimator", "scm") in ("scm", "oas", "lwf", "cov", "corr")
+    return vars(type(step)).get("per_trial") is True
+
+
+def transform_alone(step: Any, data: Any) -> Any:
+    """Apply a fitted per-trial step to all trials, which stay as they are."""
+    plain_oas = class_name(step) == "pyriemann.estimation.Covariances" and step.estimator == "oas" and not step.kwds
+    if plain_oas and are_trials(data):
+        return np.stack([oas_covariance(trial) for trial in data])
+    return np.asarray(step.transform(data.copy(order="K")))
+
+
+def are_trials(data: Any) -> bool:
+    shaped = type(data) is np.ndarray and data.dtype == np.float64 and data.ndim == 3 and min(data.shape[1:]) > 1
+    return shaped and bool(np.isfinite(data).all())

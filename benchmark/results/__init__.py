@@ -1,0 +1,1 @@
+"""Reads, scores, merges and exports a results folder."""

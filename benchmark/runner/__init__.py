@@ -1,0 +1,1 @@
+"""Plans a run, spreads it over workers and records it."""

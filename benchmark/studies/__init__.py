@@ -1,0 +1,1 @@
+"""A study file, its sweeps and its stages."""
