@@ -7,8 +7,8 @@ __version__ = "0.1.0"
 
 # Loaded on first use, so that `import benchmark` and `--help` stay instant.
 _PUBLIC = {
-    "run": "benchmark.workflow.api",
-    "study": "benchmark.workflow.api",
+    "run": "benchmark.api.running",
+    "study": "benchmark.api.running",
     "in_memory": "benchmark.datasets.own.memory",
     "InputError": "benchmark.errors",
 }

@@ -21,8 +21,8 @@ from benchmark.definitions.pipelines import PipelineKeys
 from benchmark.definitions.typed import find_type
 from benchmark.evaluations.base import Evaluation
 from benchmark.paradigms.base import Paradigm
-from benchmark.store.record import SCORE_COLUMNS
-from benchmark.workflow.stages import Stage
+from benchmark.store.provenance import SCORE_COLUMNS
+from benchmark.studies.stages import Stage
 from benchmark.workflow.studies import Study
 
 MODELS = {"dataset": Dataset, "paradigm": Paradigm, "evaluation": Evaluation, "stage": Stage}

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from benchmark.audit.copies import find_copies
 from benchmark.audit.findings import Finding, Level, finding, gravest_first, some, subjects
-from benchmark.audit.signals import Inspection
+from benchmark.audit.signals import Inspection, inspect_trials
 from benchmark.audit.splits import split_cases
 from benchmark.audit.timing import comes_in_blocks, has_times, number_spans, session_numbers, slices
 from benchmark.evaluations.base import Split
@@ -98,6 +98,8 @@ class Audit:
         self._sketched: dict[str, list[_Sketched]] = defaultdict(list)
         # (kind, dataset, evaluation) -> subject -> how bad, and in words
         self._cases: dict[tuple[str, str, str], dict[str, tuple[float, str]]] = defaultdict(dict)
+
+    inspect = staticmethod(inspect_trials)
 
     def add_trials(self, origins: Origins, inspection: Inspection, paradigm_name: str) -> None:
         """One subject's trials. The same subject may come again under other paradigms or settings."""

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import typer
 
 if TYPE_CHECKING:
-    from benchmark.workflow.running import Outcome
+    from benchmark.results.reading import Outcome
 
 
 def command_line(verb: str) -> str:
@@ -16,8 +16,8 @@ def command_line(verb: str) -> str:
 
 
 def finish(outcome: "Outcome", out: Path, hint: str = "") -> None:
+    from benchmark.console import say
     from benchmark.report.terminal import print_summary
-    from benchmark.workflow.messages import say
 
     settings = outcome.record.settings
     if not outcome.scores.empty:

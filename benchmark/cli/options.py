@@ -5,6 +5,8 @@ from typing import Annotated
 
 from typer import Option
 
+from benchmark.defaults import DEFAULT_SEED
+
 Datasets = Annotated[
     list[str] | None,
     Option("--dataset", metavar="NAME|FILE|FOLDER", help="Repeatable. Default: the built-in simulated sets."),
@@ -18,7 +20,7 @@ DataDir = Annotated[Path | None, Option(metavar="DIR", help="Where the recording
 Out = Annotated[Path, Option(metavar="DIR", help="The results folder. What it already holds is not computed again.")]
 Jobs = Annotated[int | None, Option(metavar="N", help="Worker processes. Default: all cores.")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on the Dask cluster at tcp://HOST:PORT.")]
-Seed = Annotated[int | None, Option(metavar="N", help="Decides every random choice. Default: 42.")]
+Seed = Annotated[int | None, Option(metavar="N", help=f"Decides every random choice. Default: {DEFAULT_SEED}.")]
 Metric = Annotated[str | None, Option(metavar="NAME", help="Report this metric; it needs no refit.")]
 Plain = Annotated[bool, Option("--plain", help="Run ordinary scikit-learn, with no sharing and no fast kernels.")]
 NoReport = Annotated[bool, Option("--no-report", help="Write scores and statistics, but no plots or page.")]

@@ -4,6 +4,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from benchmark.cli.options import AcceptLicence, DataDir, Subjects
+from benchmark.defaults import DEFAULT_SEED
 
 
 def command(
@@ -33,14 +34,14 @@ def command(
         int | None, Option(metavar="N", help="Noise and mix alter up to N channels. Default: 5, or half of them.")
     ] = None,
     device: Annotated[str, Option(metavar="auto|cpu|cuda", help="auto takes a GPU if there is one.")] = "auto",
-    seed: Annotated[int, Option(metavar="N", help="Decides every random choice.")] = 42,
+    seed: Annotated[int, Option(metavar="N", help="Decides every random choice.")] = DEFAULT_SEED,
     no_report: Annotated[bool, Option("--no-report", help="Draw no plot.")] = False,
     accept_licence: AcceptLicence = False,
 ) -> None:
     """Pre-train a multi-channel vision transformer to tell intact from altered EEG."""
     from benchmark.methods.deep.mvit.classifier import MViT
     from benchmark.papers.pretext.pretrain import pretrain
-    from benchmark.workflow.options import Options
+    from benchmark.runner.options import Options
 
     model = MViT(
         size, epochs=epochs, batch_size=batch_size, learning_rate=learning_rate, patience=patience, device=device

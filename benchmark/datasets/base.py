@@ -9,6 +9,7 @@ from typing import Any, ClassVar, Literal
 from pydantic import PrivateAttr, field_validator
 
 from benchmark.datasets.recording import CutRecording, Recording
+from benchmark.defaults import DEFAULT_SEED
 from benchmark.definitions.schema import Definition
 
 
@@ -28,7 +29,7 @@ class Dataset(Definition):
     """SSVEP only. Class name: the stimulus phase in radians."""
 
     _data_dir: Path | None = PrivateAttr(None)  # --data-dir, if it was given
-    _seed: int = PrivateAttr(42)  # the run's, for simulated data
+    _seed: int = PrivateAttr(DEFAULT_SEED)  # the run's, for simulated data
     _licence_accepted: bool = PrivateAttr(False)  # --accept-licence
 
     @field_validator("interval")

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from benchmark.datasets.base import Dataset
+from benchmark.defaults import DEFAULT_SEED
 from benchmark.definitions.document import read_document
 from benchmark.definitions.lookup import YAML_SUFFIXES, files_in, find, locate, shipped_folder, shipped_names
 from benchmark.definitions.typed import build
@@ -13,7 +14,7 @@ from benchmark.errors import InputError, suggest
 def load_dataset(
     given: Any,
     data_dir: str | Path | None = None,
-    seed: int = 42,
+    seed: int = DEFAULT_SEED,
     accept_licence: bool = False,
     beside: Path | None = None,
 ) -> Dataset:

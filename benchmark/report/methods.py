@@ -11,13 +11,13 @@ from benchmark.report import wording
 from benchmark.report.tables import latex_text, markdown_text
 from benchmark.report.wording import Entry, counted, listing
 from benchmark.statistics.power import fewest_subjects
-from benchmark.store.record import RunRecord
+from benchmark.store.provenance import Provenance
 
 _NOGUCHI = """@article{noguchi2012,
   author = {Noguchi, K. and Gel, Y. R. and Brunner, E. and Konietschke, F.},
   title = {{nparLD}: An {R} Software Package for the Nonparametric Analysis of Longitudinal Data
            in Factorial Experiments},
-  journal = {Journal of Statistical Software},
+  log = {RunLog of Statistical Software},
   volume = {50},
   number = {12},
   year = {2012}
@@ -69,9 +69,9 @@ class Methods:
         return self.sources[citation][0]
 
 
-def describe_methods(stats: list[Entry], record: RunRecord | None, users: Mapping[str, list[str]]) -> Methods:
+def describe_methods(stats: list[Entry], record: Provenance | None, users: Mapping[str, list[str]]) -> Methods:
     """`users` names the pipelines that ran under each paradigm."""
-    methods, record = Methods(), record or RunRecord()
+    methods, record = Methods(), record or Provenance()
     entries = [entry for entry in stats if entry["pipeline"] is None]
     if not entries:
         methods.say("No score was computed.")
@@ -96,7 +96,7 @@ def describe_methods(stats: list[Entry], record: RunRecord | None, users: Mappin
     return methods
 
 
-def _data(methods: Methods, entries: list[Entry], record: RunRecord) -> None:
+def _data(methods: Methods, entries: list[Entry], record: Provenance) -> None:
     sizes: dict[tuple[str, bool], int] = {}
     for entry in entries:
         for name, count in entry["datasets"].items():
@@ -119,7 +119,7 @@ def _steps(methods: Methods, steps: list[dict[str, Any]], users: Mapping[str, li
         methods.say(".")
 
 
-def _pipelines(methods: Methods, entries: list[Entry], record: RunRecord) -> None:
+def _pipelines(methods: Methods, entries: list[Entry], record: Provenance) -> None:
     names = dict.fromkeys(level for entry in entries for level in entry["levels"])
     known = {pipeline["name"]: pipeline for pipeline in record.pipelines}
     methods.say(f"We evaluated {counted(len(names), 'pipeline')}:")

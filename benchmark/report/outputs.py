@@ -12,10 +12,10 @@ from benchmark.report.plots.gallery import write_plots
 from benchmark.report.tables import latex_table, markdown_table, write_csv
 from benchmark.report.view import View, views_of
 from benchmark.report.wording import Entry
-from benchmark.store.record import SWEPT, RunRecord
+from benchmark.store.provenance import SWEPT, Provenance
 
 
-def write_report(scores: pd.DataFrame, stats: list[Entry], record: RunRecord | None, out: Path) -> None:
+def write_report(scores: pd.DataFrame, stats: list[Entry], record: Provenance | None, out: Path) -> None:
     """Write everything for `stats = analyse(scores)`, and remove what is left of an earlier report in `out`."""
     folder = ReportFolder(Path(out))
     views = views_of(scores, stats)

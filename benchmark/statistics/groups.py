@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from benchmark.errors import InputError
 from benchmark.ordering import natural_order
-from benchmark.store.record import SWEPT
+from benchmark.store.provenance import SWEPT
 
 Floats = NDArray[np.float64]
 

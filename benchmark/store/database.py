@@ -15,7 +15,7 @@ from benchmark.errors import InputError
 from benchmark.evaluations.folds import Index
 from benchmark.evaluations.metrics import Predictions
 from benchmark.paradigms.trials import Origins
-from benchmark.store.record import RunRecord
+from benchmark.store.provenance import Provenance
 
 FILE_NAME = "results.sqlite"
 FORMAT_VERSION = 1
@@ -40,7 +40,7 @@ class StoredFold:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Result:
+class CrossValidation:
     """One pipeline on one set of trials: which folds its scores are made of, and how."""
 
     paradigm: str
@@ -62,7 +62,7 @@ class Result:
     """Test trials and tags of each fold that failed. A score that would lack one of its folds is not given."""
 
 
-class Store:
+class ResultsStore:
     """Each write is one transaction, so a crash, a full disk or a second run cannot leave half a result."""
 
     def __init__(self, folder: Path, write: bool = False) -> None:
@@ -172,7 +172,7 @@ class Store:
         return StoredFold(n_train, test, fit)
 
     def add_results(
-        self, run: int, position: int, results: Iterable[Result], trial_sets: Mapping[str, Origins]
+        self, run: int, position: int, results: Iterable[CrossValidation], trial_sets: Mapping[str, Origins]
     ) -> None:
         with self._transaction():
             for digest, origins in trial_sets.items():
@@ -181,10 +181,10 @@ class Store:
             rows = [(run, position, json.dumps(vars(result))) for result in results]
             self._db.executemany("INSERT INTO results VALUES (?, ?, ?)", rows)
 
-    def results(self, run: int) -> Iterator[Result]:
+    def results(self, run: int) -> Iterator[CrossValidation]:
         for (text,) in self._rows("SELECT result FROM results WHERE run = ? ORDER BY position, rowid", run):
             with self._decoding():
-                result = Result(**json.loads(text))
+                result = CrossValidation(**json.loads(text))
             yield result
 
     def origins(self, digests: Sequence[str]) -> Origins:
@@ -196,7 +196,7 @@ class Store:
         with self._transaction():
             return self._db.execute("INSERT INTO runs (started) VALUES (strftime('%Y-%m-%dT%H:%M:%fZ'))").lastrowid or 0
 
-    def finish_run(self, run: int, record: RunRecord) -> None:
+    def finish_run(self, run: int, record: Provenance) -> None:
         failures = [(run, one["dataset"], one["subject"], one["pipeline"], one["reason"]) for one in record.failures]
         with self._transaction():
             self._db.executemany("INSERT INTO failures VALUES (?, ?, ?, ?, ?)", failures)
@@ -205,7 +205,7 @@ class Store:
                 (json.dumps(asdict(record)), run),
             )
 
-    def last_run(self) -> tuple[int, RunRecord]:
+    def last_run(self) -> tuple[int, Provenance]:
         """The last run that finished with results. An interrupted one never passes for it."""
         rows = self._rows(
             "SELECT id, record FROM runs WHERE finished IS NOT NULL AND id IN (SELECT run FROM results) "
@@ -218,7 +218,7 @@ class Store:
         if not rows:
             raise InputError(f"{self.path}: holds no finished run. Run the same command again; it resumes.")
         with self._decoding():
-            run, record = rows[0][0], RunRecord(**json.loads(rows[0][1]))
+            run, record = rows[0][0], Provenance(**json.loads(rows[0][1]))
         later = "SELECT 1 FROM runs WHERE id > ? AND (finished IS NULL OR id NOT IN (SELECT run FROM results))"
         if self._rows(later, run):
             note = (

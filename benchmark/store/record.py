@@ -1,47 +1,5 @@
-"""What a run leaves behind for the statistics and the report."""
+"""A released import path."""
 
-from dataclasses import dataclass, field
-from typing import Any
+from benchmark.store.provenance import SCORE_COLUMNS
 
-SCORE_COLUMNS = (
-    *("dataset", "subject", "session", "paradigm", "evaluation", "pipeline"),
-    *("metric", "score", "fit_time", "n_trials", "n_channels"),
-    "task",  # what is decoded, in words; only scores of one task, evaluation and metric are compared
-    "simulated",
-    "n_classes",
-    "n_test",  # distinct trials that were tested
-    "n_train",  # mean size of a training set
-    "majority",  # share of the largest class among the tested trials
-)
-SWEPT = "sweep:"
-"""Prefix of the further columns that hold a swept key, such as `sweep:paradigm.length` or `sweep:train_size`."""
-
-
-@dataclass(frozen=True, kw_only=True)
-class RunRecord:
-    """All about one run but its scores. Every value is JSON-like."""
-
-    settings: dict[str, Any] = field(default_factory=dict)
-    """`command`, `seed`, `plain`, `started`, and `study` if there is one."""
-    versions: dict[str, str] = field(default_factory=dict)
-    datasets: list[dict[str, Any]] = field(default_factory=list)
-    """`name`, `simulated`, `citations`, `subjects`, `interval`."""
-    paradigms: list[dict[str, Any]] = field(default_factory=list)
-    """`name`, `citations`, `settings`, and `method`: a sentence on how trials were made."""
-    evaluations: list[dict[str, Any]] = field(default_factory=list)
-    """`name`, `citations`, `settings`, and `method`: a sentence on how trials were split."""
-    pipelines: list[dict[str, Any]] = field(default_factory=list)
-    """`name`, `citations`, `steps` (class names), `grid` (parameter: values, as text)."""
-    failures: list[dict[str, str]] = field(default_factory=list)
-    """`dataset`, `subject`, `pipeline` (empty if loading failed), `reason`."""
-    skipped: list[dict[str, str]] = field(default_factory=list)
-    """`what`, `reason`."""
-    notes: list[str] = field(default_factory=list)
-    findings: list[dict[str, str]] = field(default_factory=list)
-    """From the audit: `check`, `level` (`leak`, `warning` or `info`), `dataset`, `message`."""
-    confusions: list[dict[str, Any]] = field(default_factory=list)
-    """`task`, `evaluation`, `dataset`, `pipeline`, `sweep` (column: value), `classes`, `counts[true][predicted]`."""
-    checksums: dict[str, dict[str, str]] = field(default_factory=dict)
-    """By dataset with its classes, and by subject. Simulated data has none."""
-    meanings: dict[str, str] = field(default_factory=dict)
-    """For each name of the run, a digest of the settings that it stands for. No library's version enters it."""
+__all__ = ["SCORE_COLUMNS"]

@@ -1,1 +1,1 @@
-"""Leads a run through the stages, from definitions to report."""
+"""Import paths that were released. The code is in the other packages."""

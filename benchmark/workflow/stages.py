@@ -1,35 +1,5 @@
-"""Work that a study does before or after its runs, such as pre-training or a table of its own."""
+"""A released import path."""
 
-from abc import abstractmethod
-from dataclasses import dataclass
-from pathlib import Path
-from typing import TYPE_CHECKING, ClassVar
+from benchmark.studies.stages import Context, Stage
 
-from benchmark.datasets.base import Dataset
-from benchmark.definitions.schema import Keys
-from benchmark.workflow.options import Options
-
-if TYPE_CHECKING:
-    from benchmark.workflow.planning import Experiment
-    from benchmark.workflow.running import Outcome
-
-
-@dataclass(frozen=True)
-class Context:
-    options: Options
-    folder: Path
-    """Where the study's file is."""
-    datasets: tuple[Dataset, ...]
-    experiments: "tuple[Experiment, ...]" = ()
-    """Empty before the runs."""
-    outcome: "Outcome | None" = None
-    """None before the runs."""
-
-
-class Stage(Keys):
-    """A subclass adds its YAML keys as fields. It should return quickly if its work is already done."""
-
-    __registry__: ClassVar[str] = "stages"
-
-    @abstractmethod
-    def run(self, context: Context) -> None: ...
+__all__ = ["Context", "Stage"]

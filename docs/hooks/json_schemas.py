@@ -8,7 +8,7 @@ from pydantic.json_schema import GenerateJsonSchema
 from benchmark.cleaning.settings import PRESETS
 from benchmark.definitions.pipelines import PipelineKeys
 from benchmark.definitions.schema import Keys
-from benchmark.workflow.studies import Study
+from benchmark.studies.study import Study
 
 Schema = dict[str, Any]
 

@@ -16,7 +16,7 @@ from benchmark.cleaning.settings import Cleaning, QualityLimits
 from benchmark.datasets.readers.contents import Arrays
 from benchmark.definitions.pipelines import PipelineKeys
 from benchmark.definitions.schema import Definition, Keys
-from benchmark.workflow.studies import Study
+from benchmark.studies.study import Study
 
 _EDITORS = """\
 ## Editors

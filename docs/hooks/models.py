@@ -8,7 +8,7 @@ from benchmark.definitions.registry import find_type, type_names
 from benchmark.definitions.schema import Keys
 from benchmark.evaluations.base import Evaluation
 from benchmark.paradigms.base import Paradigm
-from benchmark.workflow.stages import Stage
+from benchmark.studies.stages import Stage
 
 BASES: dict[str, type[Keys]] = {"dataset": Dataset, "paradigm": Paradigm, "evaluation": Evaluation}
 

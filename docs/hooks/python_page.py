@@ -17,12 +17,12 @@ import benchmark
 from benchmark import methods
 
 _FUNCTIONS = (
-    "workflow.results.read_results",
-    "workflow.results.read_predictions",
-    "workflow.results.read_fits",
-    "workflow.preprocess.preprocess",
-    "cleaning.store.WindowStore",
-    "workflow.dataset_check.check_dataset",
+    "results.reading.read_results",
+    "results.reading.read_predictions",
+    "results.reading.read_fits",
+    "papers.speed.preprocess.preprocess",
+    "cleaning.corpus.window_store.WindowStore",
+    "datasets.contract.check_dataset",
 )
 _FOR_EXTENDING = (
     "datasets.base.Dataset",
@@ -34,8 +34,8 @@ _FOR_EXTENDING = (
     "evaluations.base.Evaluation",
     "evaluations.base.Split",
     "evaluations.base.each_session",
-    "workflow.stages.Stage",
-    "workflow.stages.Context",
+    "studies.stages.Stage",
+    "studies.stages.Context",
     "errors.Unsuitable",
 )
 

@@ -7,13 +7,13 @@ from benchmark.datasets.load import load_dataset
 from benchmark.definitions.lookup import shipped_folder
 from benchmark.errors import InputError
 from benchmark.paradigms.load import load_paradigm
-from benchmark.paradigms.source import Source
+from benchmark.paradigms.loader import TrialLoader
 from tests.datasets.ner_files import FEEDBACKS, write_ner
 
 
 def trials_of(folder, subject="02"):
     dataset = load_dataset("BCI-NER-2015", folder)
-    return Source(dataset, load_paradigm("ErrP").with_keys(band=None), subject, 0).load()[0]
+    return TrialLoader(dataset, load_paradigm("ErrP").with_keys(band=None), subject, 0).load()[0]
 
 
 def test_each_feedback_gets_its_own_label_whatever_the_order_of_the_table(tmp_path):
@@ -67,7 +67,7 @@ def test_the_bhutan_template_works_once_it_is_saved_as_yaml(tmp_path):
     )
     (tmp_path / "bhutan.yml").write_bytes((shipped_folder("datasets") / "bhutan.yml.template").read_bytes())
     paradigm = load_paradigm("SPEED-State").with_keys(cleaning="baseline")
-    trials = Source(load_dataset(tmp_path / "bhutan.yml"), paradigm, "a", 0).load()[0]
+    trials = TrialLoader(load_dataset(tmp_path / "bhutan.yml"), paradigm, "a", 0).load()[0]
     assert trials.data.shape == (5, 19, 1280)
     assert trials.origins.label.tolist() == [text.lower().replace(" ", "_") for text in texts]
 
@@ -75,6 +75,6 @@ def test_the_bhutan_template_works_once_it_is_saved_as_yaml(tmp_path):
 def test_the_papers_physionet_task_is_the_executed_runs_of_105_subjects(real_data):
     dataset = load_dataset("SPEED-Physionet", real_data)
     assert set(map(str, range(1, 110))) - set(dataset.subject_ids()) == {"88", "90", "92", "100"}
-    trials = Source(dataset, load_paradigm("SPEED-Imagery").with_keys(cleaning="baseline"), "1", 0).load()[0]
+    trials = TrialLoader(dataset, load_paradigm("SPEED-Imagery").with_keys(cleaning="baseline"), "1", 0).load()[0]
     assert list(dict.fromkeys(trials.origins.run)) == ["3", "7", "11"]
     assert (trials.data.shape, trials.tmin, trials.sfreq) == ((45, 19, 1280), -0.5, 256)

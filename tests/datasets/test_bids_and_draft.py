@@ -4,12 +4,12 @@ import mne
 import numpy as np
 import pytest
 
+from benchmark.datasets.contract import check_dataset
 from benchmark.datasets.load import load_dataset
 from benchmark.datasets.own.draft import draft_dataset
 from benchmark.datasets.own.guess import guess
 from benchmark.datasets.own.infer_pattern import infer_pattern
 from benchmark.errors import InputError
-from benchmark.workflow.dataset_check import check_dataset
 from tests.datasets.own_files import (
     CODES,
     EVENTS,

@@ -8,13 +8,13 @@ import pandas as pd
 import pytest
 import scipy.io
 
+from benchmark.datasets.contract import check_dataset
 from benchmark.datasets.load import load_dataset
 from benchmark.datasets.own.labelling import counted
 from benchmark.datasets.readers import read_file, read_raw
 from benchmark.datasets.readers.marks import gaps_in
 from benchmark.datasets.readers.sidecars import read_event_file
 from benchmark.errors import InputError
-from benchmark.workflow.dataset_check import check_dataset
 from tests.datasets.own_files import runs_of
 
 GDF_EVENTS = dict.fromkeys(["33024", "33025", "33026", "33027"], 8) | {"32779": 32, "32780": 32, "32769": 1}

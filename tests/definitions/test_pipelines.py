@@ -9,7 +9,7 @@ from sklearn.svm import SVC
 
 from benchmark.definitions.fingerprint import fingerprint
 from benchmark.definitions.pipelines import load_pipelines
-from benchmark.workflow.options import SubjectChoice
+from benchmark.runner.subjects import SubjectChoice
 from tests.helpers import write
 
 

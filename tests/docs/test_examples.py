@@ -7,7 +7,7 @@ import pytest
 import typer
 
 from benchmark.cli.app import app
-from benchmark.store.record import SCORE_COLUMNS
+from benchmark.store.provenance import SCORE_COLUMNS
 from tests.docs.manual import PAGES, blocks, commands, page, quickly, save_files
 
 

@@ -9,7 +9,7 @@ from scipy import stats
 from benchmark.report.page.render import render_page
 from benchmark.report.view import views_of
 from benchmark.statistics.analysis import analyse
-from benchmark.store.record import RunRecord
+from benchmark.store.provenance import Provenance
 from tests.score_samples import simulated_scores, swept_scores
 
 SCRIPT, FORMULA, LATEX = NAMES = ["<script>alert(1)</script>", "=1+1", "a_b & 50%"]
@@ -46,7 +46,7 @@ def opened(browser, scores, record, folder):
 @pytest.fixture(scope="module")
 def report(browser, tmp_path_factory):
     confusion = {"task": "left vs right", "evaluation": "within-session", "pipeline": LATEX, "classes": [MARKUP, "b"]}
-    record = RunRecord(
+    record = Provenance(
         settings={"command": SCRIPT},
         findings=[{"check": "copies", "level": "leak", "dataset": "Set1", "message": MARKUP}],
         failures=[{"dataset": "Set1", "subject": "9", "pipeline": SCRIPT, "reason": MARKUP}],

@@ -12,7 +12,7 @@ from benchmark.report.methods import describe_methods
 from benchmark.report.tables import guard_text, latex_table, markdown_table, unguard_text, write_csv
 from benchmark.report.terminal import print_summary
 from benchmark.statistics.analysis import analyse
-from benchmark.store.record import RunRecord
+from benchmark.store.provenance import Provenance
 from tests.score_samples import simulated_scores, swept_scores
 
 NAMES = ["<script>alert(1)</script>", "=1+1", "a_b & 50%", r"\input{x} $y$ #1 ~^", "a | *b* [c](d)"]
@@ -78,7 +78,7 @@ def test_a_long_sweep_is_one_table(capsys):
 @pytest.fixture
 def record():
     given_entry = "@book{own, title = {Given}}"
-    return RunRecord(
+    return Provenance(
         settings={"seed": 7},
         versions={"mne": "1.2.3"},
         datasets=[{"name": "Set1", "citations": ["https://doi.org/10.1000/a_b"]}],

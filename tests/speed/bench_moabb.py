@@ -11,7 +11,7 @@ from measure import measure, verdicts
 
 IMPORTS_OF_MOABB = "import moabb.datasets, moabb.evaluations, moabb.paradigms, moabb.pipelines.utils"
 OUR_IMPORTS = (
-    "import benchmark.cli.app, benchmark.workflow.api, benchmark.paradigms.cutting, benchmark.report.terminal;"
+    "import benchmark.cli.app, benchmark.api.running, benchmark.paradigms.cutting, benchmark.report.terminal;"
     "from benchmark.definitions.light_import import import_pyriemann; import_pyriemann()"
 )
 

@@ -18,7 +18,7 @@ from benchmark.evaluations.load import load_evaluation
 from benchmark.methods.deep import BendrEncoder, LinearProbe
 from benchmark.paradigms.joining import join_trials
 from benchmark.paradigms.load import load_paradigm
-from benchmark.paradigms.source import Source
+from benchmark.paradigms.loader import TrialLoader
 
 TARGET = 10
 SUBJECTS = 5
@@ -68,7 +68,9 @@ def main():
     torch.set_num_threads(1)
     dataset, paradigm = load_dataset("PhysionetMI", Path(folder)), load_paradigm("SPEED-Imagery")
     with tempfile.TemporaryDirectory() as os.environ["BENCHMARK_CACHE"]:
-        sources = [Source(dataset, paradigm.with_keys(cleaning="baseline"), str(n + 1), 0) for n in range(SUBJECTS)]
+        sources = [
+            TrialLoader(dataset, paradigm.with_keys(cleaning="baseline"), str(n + 1), 0) for n in range(SUBJECTS)
+        ]
         trials = join_trials([source.load()[0] for source in sources], intersect=False, trim=False)
     splits = load_evaluation("speed-subject-split").with_keys(repeats=1).splits(trials.origins, 0)[0]
     folds = [Fold(split, [], "accuracy") for split in splits]

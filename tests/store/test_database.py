@@ -11,9 +11,9 @@ from pathlib import Path
 import pytest
 from sklearn.metrics import roc_auc_score
 
-from benchmark.store.database import FORMAT_VERSION, Store
-from benchmark.store.record import RunRecord
-from benchmark.workflow.results import read_fits, read_predictions, read_results
+from benchmark.results.reading import read_fits, read_predictions, read_results
+from benchmark.store.database import FORMAT_VERSION, ResultsStore
+from benchmark.store.provenance import Provenance
 from tests.helpers import tiny
 
 KNOWN = {("1", "MDM"): 1, ("1", "AM + optSVM"): 1, ("2", "MDM"): 14 / 15, ("2", "AM + optSVM"): 29 / 30}
@@ -52,17 +52,17 @@ def test_the_study_file_of_the_fixture_runs_into_its_store(folder, cli):
 
 
 def test_a_later_run_without_scores_is_mentioned(folder):
-    with Store(folder, write=True) as store:
-        store.finish_run(store.begin_run(), RunRecord())
+    with ResultsStore(folder, write=True) as store:
+        store.finish_run(store.begin_run(), Provenance())
     assert "gave no score" in read_results(folder)[1].notes[-1]
 
 
 def test_a_run_that_failed_is_told_from_one_that_was_interrupted(tmp_path, cli):
-    with Store(tmp_path, write=True) as store:
+    with ResultsStore(tmp_path, write=True) as store:
         run = store.begin_run()
         assert "it resumes" in cli("stats", tmp_path).err
         store.finish_run(
-            run, RunRecord(failures=[{"dataset": "d", "subject": "1", "pipeline": "p", "reason": "No rank."}])
+            run, Provenance(failures=[{"dataset": "d", "subject": "1", "pipeline": "p", "reason": "No rank."}])
         )
     assert "The first failure was: No rank." in cli("stats", tmp_path).err
 

@@ -3,6 +3,7 @@ from typing import Annotated
 from typer import Exit, Option
 
 from benchmark.cli import options as shared
+from benchmark.defaults import DEFAULT_SEED
 
 
 def command(
@@ -19,14 +20,15 @@ def command(
     permutations: Annotated[int, Option(min=0, metavar="N", help="Label permutations of each session.")] = 20,
     jobs: shared.Jobs = None,
     scheduler: shared.Scheduler = None,
-    seed: shared.Seed = 42,
+    seed: shared.Seed = DEFAULT_SEED,
     accept_licence: shared.AcceptLicence = False,
     json: Annotated[bool, Option("--json", help="Print the scores and findings as JSON.")] = False,
 ) -> None:
     """Look for leaks and faults in datasets. Exit status 1 if there is a leak."""
-    from benchmark.workflow.audit_output import as_json, as_text
-    from benchmark.workflow.auditing import audit
-    from benchmark.workflow.options import DEFAULT_SEED, Options
+    from benchmark.audit.output import as_json, as_text
+    from benchmark.audit.running import audit
+    from benchmark.defaults import DEFAULT_SEED
+    from benchmark.runner.options import Options
 
     options = Options(
         subjects=subjects,

@@ -13,8 +13,8 @@ def command(
     accept_licence: shared.AcceptLicence = False,
 ) -> None:
     """Validate definitions; try pipelines on simulated trials, and read datasets."""
-    from benchmark.workflow.api import make_options
-    from benchmark.workflow.checking import check
+    from benchmark.api.checking import check
+    from benchmark.api.running import make_options
 
     failed = False
     for one in check(files, make_options(data_dir=data_dir, subjects=subjects, accept_licence=accept_licence)):

@@ -10,7 +10,7 @@ def command(
 ) -> None:
     """Write predictions.csv (each tested trial, with its origin) and fits.csv (each fold's time and parameters)."""
     from benchmark.report.tables import write_csv
-    from benchmark.workflow.results import as_text, read_fits, read_predictions
+    from benchmark.results.reading import as_text, read_fits, read_predictions
 
     for name, table in (("predictions.csv", read_predictions(results)), ("fits.csv", as_text(read_fits(results)))):
         write_csv(table, (out or results) / name)

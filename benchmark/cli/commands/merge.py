@@ -13,12 +13,11 @@ def command(
     no_report: shared.NoReport = False,
 ) -> None:
     """Merge results from several machines into one report."""
+    from benchmark.console import say
     from benchmark.report.terminal import print_summary
-    from benchmark.workflow.merging import merge
-    from benchmark.workflow.messages import say
-    from benchmark.workflow.options import Options
+    from benchmark.results.merging import merge
 
-    outcome = merge(folders, Options(out=out.expanduser(), no_report=no_report, command=command_line("merge")))
+    outcome = merge(folders, out.expanduser(), no_report, command_line("merge"))
     print_summary(outcome.scores, outcome.stats)
     say(f"\n{len(outcome.scores)} scores merged. Results are in {out}.")
     if outcome.record.failures:

@@ -14,7 +14,7 @@ def command(
     ] = None,
 ) -> None:
     """Write the first draft of a pipeline or dataset."""
-    from benchmark.workflow.templates import new_definition
+    from benchmark.api.templates import new_definition
 
     path = new_definition(kind, name, source)
     print(path)

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from benchmark.cli import options
+from benchmark.defaults import DEFAULT_SEED
 
 if TYPE_CHECKING:
     from benchmark.papers.speed.preprocess import Summary
@@ -25,7 +26,7 @@ def command(
     export: Annotated[str | None, typer.Option(metavar="edf|fif", help="Also write each window as a file.")] = None,
     jobs: options.Jobs = None,
     scheduler: options.Scheduler = None,
-    seed: Annotated[int, typer.Option(help="For RANSAC and ICA.")] = 42,
+    seed: Annotated[int, typer.Option(help="For RANSAC and ICA.")] = DEFAULT_SEED,
     no_report: Annotated[bool, typer.Option("--no-report", help="Write no page and no plots.")] = False,
 ) -> None:
     """Clean recordings with SPEED into a store of windows for pre-training."""

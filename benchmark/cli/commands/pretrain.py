@@ -6,6 +6,8 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
+from benchmark.defaults import DEFAULT_SEED
+
 command = typer.Typer(help="Pre-train a network on recordings without labels.", no_args_is_help=True)
 
 
@@ -39,7 +41,7 @@ def bendr(
     ] = None,
     patience: Annotated[int | None, Option(metavar="N", help="Stop after N validations with no gain.")] = None,
     device: Annotated[str, Option(metavar="auto|cpu|cuda", help="auto takes a GPU if there is one.")] = "auto",
-    seed: Annotated[int, Option(metavar="N", help="Decides every random choice.")] = 42,
+    seed: Annotated[int, Option(metavar="N", help="Decides every random choice.")] = DEFAULT_SEED,
     no_report: Annotated[bool, Option("--no-report", help="Draw no plot.")] = False,
 ) -> None:
     """Pre-train BENDR on a store of cleaned windows. For several devices, start it with torchrun."""

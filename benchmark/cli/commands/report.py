@@ -20,6 +20,6 @@ def command(
     ] = None,
 ) -> None:
     """Write the plots, the tables and report.html."""
-    from benchmark.workflow.score_tables import report_source
+    from benchmark.results.score_tables import report_source
 
     print(report_source(source, out, metric) / "report.html")

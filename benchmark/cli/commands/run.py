@@ -6,6 +6,7 @@ from typer import Argument
 
 from benchmark.cli import options as shared
 from benchmark.cli.ending import command_line, finish
+from benchmark.defaults import DEFAULT_SEED
 
 
 def command(
@@ -18,7 +19,7 @@ def command(
     out: shared.Out = Path("results"),
     jobs: shared.Jobs = None,
     scheduler: shared.Scheduler = None,
-    seed: shared.Seed = 42,
+    seed: shared.Seed = DEFAULT_SEED,
     metric: shared.Metric = None,
     plain: shared.Plain = False,
     no_report: shared.NoReport = False,
@@ -27,7 +28,7 @@ def command(
 ) -> None:
     """Score pipelines, rank them and draw the plots."""
     arguments = dict(locals())
-    from benchmark.workflow.api import make_options, option_values, run_pipelines
+    from benchmark.api.running import make_options, option_values, run_pipelines
 
     options = make_options(**option_values(arguments), command=command_line("run"))
     outcome = run_pipelines(pipelines, dataset or [], paradigm or [], evaluation or "within-session", options)

@@ -15,8 +15,8 @@ def command(
 ) -> None:
     """Rank the pipelines and say which differ."""
     from benchmark.report.terminal import print_summary
+    from benchmark.results.score_tables import analyse_source
     from benchmark.statistics.analysis import as_json
-    from benchmark.workflow.score_tables import analyse_source
 
     scores, stats, _ = analyse_source(source, metric)
     if json:

@@ -26,7 +26,7 @@ def command(
 ) -> None:
     """Run the experiment that a study file describes. The options narrow or replace what it says."""
     arguments = dict(locals())
-    from benchmark.workflow.api import option_values, run_named_study
+    from benchmark.api.running import option_values, run_named_study
 
     values = option_values(arguments) | {"command": command_line("study")}
     finish(run_named_study(name, dataset or [], paradigm or [], evaluation, values), out)

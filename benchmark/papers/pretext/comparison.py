@@ -15,10 +15,10 @@ from benchmark.evaluations.metrics import Predictions, score
 from benchmark.papers.pretext.tables import CAUTION, tables_of
 from benchmark.report.files import distinct_slugs
 from benchmark.report.tables import latex_table, markdown_table, write_csv
+from benchmark.results.scoring import stored_results
 from benchmark.statistics.convergence import MEASURES, compare
-from benchmark.store.database import Store
-from benchmark.workflow.scoring import stored_results
-from benchmark.workflow.stages import Context, Stage
+from benchmark.store.database import ResultsStore
+from benchmark.studies.stages import Context, Stage
 
 FOLDER = "pretext"
 _FILES = ["summary.md", "summary.tex", "runs.csv", "tests.csv"]
@@ -72,7 +72,7 @@ def read_runs(out: Path) -> pd.DataFrame:
 
 
 def _runs(out: Path) -> Iterator[dict[str, Any]]:
-    with Store(out) as store:
+    with ResultsStore(out) as store:
         for result, origins in stored_results(store, store.last_run()[0]):
             classes, labels = np.unique(origins.label, return_inverse=True)
             datasets = " and ".join(dict.fromkeys(origins.dataset.tolist())) + " (simulated)" * result.simulated

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from benchmark.cleaning.corpus.window_store import is_store
+from benchmark.console import say
 from benchmark.datasets.load import load_dataset
 from benchmark.datasets.recording import Recording
 from benchmark.errors import InputError
@@ -15,8 +16,7 @@ from benchmark.papers.pretext.unlabelled import chosen_subjects
 from benchmark.papers.pretext.windows import cut_unlabelled, runs_in_files, runs_in_store, runs_of
 from benchmark.papers.speed.preprocess_inputs import find_recordings
 from benchmark.paradigms.load import load_paradigm
-from benchmark.workflow.messages import say
-from benchmark.workflow.options import Options
+from benchmark.runner.options import Options
 
 
 def pretrain(

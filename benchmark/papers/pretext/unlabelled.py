@@ -5,14 +5,14 @@ from typing import Any
 
 from pydantic import PositiveInt
 
+from benchmark.console import say
 from benchmark.datasets.base import Dataset
 from benchmark.datasets.load import load_dataset
 from benchmark.errors import InputError, suggest
 from benchmark.papers.pretext.windows import cut_unlabelled, runs_of
 from benchmark.paradigms.load import load_paradigm
-from benchmark.workflow.messages import say
-from benchmark.workflow.options import SubjectChoice
-from benchmark.workflow.stages import Context, Stage
+from benchmark.runner.subjects import SubjectChoice
+from benchmark.studies.stages import Context, Stage
 
 
 class CutUnlabelled(Stage):

@@ -23,13 +23,14 @@ from benchmark.cleaning.corpus.window_store import (
     write_manifest,
 )
 from benchmark.cleaning.settings import Cleaning
+from benchmark.console import progress, say
+from benchmark.defaults import DEFAULT_SEED
 from benchmark.errors import InputError
 from benchmark.papers.speed.preprocess_inputs import find_recordings, read_settings
 from benchmark.report.corpus.log import write_logs
 from benchmark.report.corpus.page import REPORT_FILES, counted, remove_cleaning_report, write_cleaning_report
 from benchmark.runner.workers.opening import count_jobs, open_pool
 from benchmark.runner.workers.pool import Failed, Pool
-from benchmark.workflow.messages import progress, say
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,7 @@ def preprocess(
     cleaning: str | Path | Mapping[str, Any] | Cleaning = "speed",
     jobs: int | None = None,
     scheduler: str | None = None,
-    seed: int = 42,
+    seed: int = DEFAULT_SEED,
     export: str | None = None,
     report: bool = True,
 ) -> Summary:

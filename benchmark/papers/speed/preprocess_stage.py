@@ -6,10 +6,10 @@ from typing import Annotated
 from pydantic import Field
 
 from benchmark.cleaning.settings import Cleaning
+from benchmark.console import say
 from benchmark.papers.speed.preprocess import preprocess
 from benchmark.report.corpus.page import headline
-from benchmark.workflow.messages import say
-from benchmark.workflow.stages import Context, Stage
+from benchmark.studies.stages import Context, Stage
 
 
 class Preprocess(Stage):

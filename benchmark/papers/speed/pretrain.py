@@ -4,11 +4,12 @@ from contextlib import closing, nullcontext
 from pathlib import Path
 
 from benchmark.cleaning.corpus.window_store import WindowStore
+from benchmark.console import say
+from benchmark.defaults import DEFAULT_SEED
 from benchmark.methods.deep.bendr.pretraining import Pretrained, pretrain_bendr
 from benchmark.methods.deep.bendr.settings import BendrSettings
 from benchmark.methods.deep.training.checkpoint import Header
-from benchmark.workflow.messages import say
-from benchmark.workflow.stages import Context, Stage
+from benchmark.studies.stages import Context, Stage
 
 CONTRASTIVE = "Contrastive accuracy"
 
@@ -35,7 +36,7 @@ def pretrain(
     out: Path,
     settings: BendrSettings,
     validate_on: Path | None = None,
-    seed: int = 42,
+    seed: int = DEFAULT_SEED,
     device: str = "auto",
     plot: bool = True,
 ) -> Pretrained:

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from pydantic import Field
 
 from benchmark.atomic import replacing
+from benchmark.console import say
 from benchmark.definitions.fingerprint import fingerprint, library_version
 from benchmark.definitions.pipelines import parts_of
 from benchmark.digests import digest
@@ -20,15 +21,14 @@ from benchmark.errors import InputError, Unsuitable, require_extra
 from benchmark.methods.deep.bendr.encoder import BendrEncoder
 from benchmark.methods.deep.encoders import FrozenEncoder
 from benchmark.papers.speed.pretrain import CONTRASTIVE
-from benchmark.paradigms.source import Source
+from benchmark.paradigms.loader import TrialLoader
 from benchmark.report.files import distinct_slugs
 from benchmark.report.tables import write_csv
+from benchmark.results.reading import read_predictions
+from benchmark.runner.planning import Experiment
 from benchmark.statistics.separation import fisher_by_chance, fisher_score
-from benchmark.store.record import SWEPT
-from benchmark.workflow.messages import say
-from benchmark.workflow.planning import Experiment
-from benchmark.workflow.results import read_predictions
-from benchmark.workflow.stages import Context, Stage
+from benchmark.store.provenance import SWEPT
+from benchmark.studies.stages import Context, Stage
 
 _CACHE_FORMAT = 1
 
@@ -140,7 +140,7 @@ class Embeddings(_Drawing):
         labels, random = [], np.random.default_rng(seed)
         for subject in experiment.subjects if encoders else ():
             try:
-                trials = Source(experiment.dataset, experiment.paradigm, subject, seed).load()[0]
+                trials = TrialLoader(experiment.dataset, experiment.paradigm, subject, seed).load()[0]
             except InputError:
                 continue  # the run has already reported this subject
             taken = np.sort(random.permutation(len(trials.data))[: -(-self.max_trials // len(experiment.subjects))])

@@ -8,13 +8,13 @@ from benchmark.ordering import natural_order
 from benchmark.report import layout, sentences, wording
 from benchmark.report.view import View
 from benchmark.statistics.groups import swept_text
-from benchmark.store.record import SWEPT, RunRecord
+from benchmark.store.provenance import SWEPT, Provenance
 
 _MOST_TIMES = 3000
 """More dots than this hide each other and slow the page, so the time plot then shows medians."""
 
 
-def page_data(views: list[View], record: RunRecord) -> dict[str, Any]:
+def page_data(views: list[View], record: Provenance) -> dict[str, Any]:
     stats = [view.entry for view in views]
     positions = {id(entry): index for index, entry in enumerate(stats)}
     return {
@@ -27,7 +27,7 @@ def page_data(views: list[View], record: RunRecord) -> dict[str, Any]:
     }
 
 
-def _group(view: View, record: RunRecord) -> dict[str, Any]:
+def _group(view: View, record: Provenance) -> dict[str, Any]:
     entry = view.entry
     kept = ("levels", "ranking", "summary", "relative_effects", "pairs", "factor", "pipeline", "simulated")
     return {

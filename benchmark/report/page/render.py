@@ -11,16 +11,16 @@ from benchmark.report import layout, sentences, wording
 from benchmark.report.page.data import page_data
 from benchmark.report.view import View
 from benchmark.report.wording import Entry
-from benchmark.store.record import RunRecord
+from benchmark.store.provenance import Provenance
 
 _SCRIPTS = ("elements.js", "charts.js", "explorer.js")
 _LEVELS = {"leak": 0, "warning": 1}
 
 
-def render_page(views: list[View], record: RunRecord | None, methods: str, texts: dict[str, str]) -> str:
+def render_page(views: list[View], record: Provenance | None, methods: str, texts: dict[str, str]) -> str:
     """`methods` is the paragraph in plain text; `texts` holds the files for a paper, by name."""
     stats = [view.entry for view in views]
-    shown, known = layout.featured(stats), record or RunRecord()
+    shown, known = layout.featured(stats), record or Provenance()
     # With "<" escaped, no name can end the script element that holds the data.
     data = json.dumps(page_data(views, known), separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
     plotly = resources.files("plotly").joinpath("package_data/plotly.min.js").read_text(encoding="utf-8")

@@ -22,7 +22,7 @@ from benchmark.methods.deep.convnets.eegnet_network import EEGNetwork  # noqa: E
 from benchmark.methods.deep.seen import seen_warnings  # noqa: E402
 from benchmark.methods.deep.training.checkpoint import Header, read_weights  # noqa: E402
 from benchmark.paradigms.trials import Origins, Trials  # noqa: E402
-from benchmark.workflow.results import read_results  # noqa: E402
+from benchmark.results.reading import read_results  # noqa: E402
 
 CHECKPOINT = str(Path(__file__).with_name("simulated-bendr-v1.safetensors"))
 

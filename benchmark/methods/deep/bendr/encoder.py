@@ -13,12 +13,11 @@ from benchmark.errors import InputError, suggest
 from benchmark.methods.deep.bendr.config import SIZES, BendrConfig, scale_windows
 from benchmark.methods.deep.encoders import FrozenEncoder
 from benchmark.methods.deep.seen import seen_warnings
-from benchmark.methods.deep.training.checkpoint import Header, read_header
+from benchmark.methods.deep.training.checkpoint import FILE_NAME, Header, read_header
 from benchmark.methods.deep.training.weights import is_safetensors, load_weights
 from benchmark.paradigms.trials import Origins
 
 KIND = "bendr"
-FILE_NAME = "checkpoint.safetensors"
 _FEWEST_CHANNELS = 3
 
 

@@ -13,13 +13,14 @@ from numpy.typing import NDArray
 
 from benchmark import __version__
 from benchmark.cleaning.corpus.window_store import WindowStore
+from benchmark.defaults import DEFAULT_SEED
 from benchmark.errors import InputError, require_extra
 from benchmark.methods.deep.bendr.config import SIZES, STRIDES, BendrConfig, encoded_length
 from benchmark.methods.deep.bendr.encoder import KIND
 from benchmark.methods.deep.bendr.settings import CROP, BendrSettings
 from benchmark.methods.deep.bendr.windows import split_subjects, subjects_of
-from benchmark.methods.deep.pretraining_folder import RunFolder
 from benchmark.methods.deep.training.checkpoint import Header, save_checkpoint
+from benchmark.methods.deep.training.folder import RunFolder
 from benchmark.methods.deep.training.schedule import History
 
 _SECONDS_BETWEEN_SAVES = {"small": 10.0, "full": 600.0}  # the full model's state takes 2.5 GB
@@ -43,7 +44,7 @@ def pretrain_bendr(
     settings: BendrSettings,
     *,
     validation: WindowStore | None = None,
-    seed: int = 42,
+    seed: int = DEFAULT_SEED,
     device: str = "auto",
     tell: Callable[[str], None] = lambda text: None,
     on_point: Callable[[Header], None] = lambda header: None,

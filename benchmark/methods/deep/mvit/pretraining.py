@@ -8,14 +8,15 @@ from typing import Any
 import numpy as np
 
 from benchmark import __version__
+from benchmark.defaults import DEFAULT_SEED
 from benchmark.digests import digest
 from benchmark.errors import InputError
 from benchmark.methods.deep.mvit.classifier import KIND, MViT
 from benchmark.methods.deep.mvit.pretext import PretextTask, pretext_tasks_on, validation_windows
 from benchmark.methods.deep.mvit.pretext_tasks import name_of
 from benchmark.methods.deep.mvit.pretext_windows import Unlabelled
-from benchmark.methods.deep.pretraining_folder import RunFolder
 from benchmark.methods.deep.training.checkpoint import Header, save_checkpoint
+from benchmark.methods.deep.training.folder import RunFolder
 from benchmark.methods.deep.training.schedule import History
 
 FILE_NAME = "mvit.safetensors"
@@ -28,7 +29,7 @@ def pretrain_mvit(
     out: Path,
     *,
     most_channels: int | None = None,
-    seed: int = 42,
+    seed: int = DEFAULT_SEED,
     tell: Callable[[str], None] = lambda text: None,
 ) -> Header:
     """Train for `model.epochs`, go on where a killed call stopped, or return what a finished one left in `out`."""
@@ -63,7 +64,8 @@ def pretrain_mvit(
             resume = Resume(out / f"{unfinished}-{number}.safetensors")
             history = train(
                 network, classification, training, validation, schedule,
-                seed=seed, summarise=with_auc, processes=processes, resume=resume, on_point=partial(_report, tell, task),
+                seed=seed, summarise=with_auc, processes=processes, resume=resume,
+                on_point=partial(_report, tell, task),
             )  # fmt: skip
             records.append(history.record() | {"pretext": task.pretext, "chance": 0.5})
         facts = {"identity": folder.identity, "benchmark": __version__, "pretraining": records, "finished": True}

@@ -9,6 +9,7 @@ from typing import Any
 from benchmark.atomic import replacing
 from benchmark.errors import InputError
 
+FILE_NAME = "checkpoint.safetensors"
 FORMAT_VERSION = 1
 _ENTRY = "bci-benchmark"
 

@@ -1,0 +1,117 @@
+"""One subject's trials, through a cache on disk that is keyed by content."""
+
+import json
+import os
+import zipfile
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from benchmark.atomic import replacing
+from benchmark.cache import cache_folder, cache_limit, trim_cache
+from benchmark.datasets.base import Dataset
+from benchmark.definitions.fingerprint import fingerprint, library_version
+from benchmark.digests import digest, source_digest
+from benchmark.errors import InputError
+from benchmark.paradigms.base import Paradigm
+from benchmark.paradigms.trials import Origins, Trials
+
+_FORMAT = 1
+_PLAIN_FIELDS = ("sfreq", "channels", "tmin", "facts", "notes", "source")
+
+
+@dataclass(frozen=True)
+class TrialLoader:
+    dataset: Dataset
+    paradigm: Paradigm
+    subject: str
+    seed: int
+
+    def load(self) -> tuple[Trials, str]:
+        """The trials, and a cache_key with which `reload` gets the same ones again."""
+        content = self._content()
+        key = self._key(content)
+        if key and (cached := _read(key)):
+            return replace(cached, checksum=content or ""), key
+        trials = self._cut()
+        # Asked again, since the files may have been downloaded or changed meanwhile.
+        now = self._content()
+        cache_key = key if key and now == content else trials.digest()
+        _write(cache_key, trials)
+        return replace(trials, checksum=now or ""), cache_key
+
+    def reload(self, cache_key: str) -> Trials:
+        if cached := _read(cache_key):
+            return cached
+        trials = self._cut()
+        if cache_key not in (self._key(self._content()), trials.digest()):
+            raise InputError(
+                f"{self.dataset.name}, subject {self.subject}: the data changed during the run, or differs between "
+                "workers. Run again once the files are final."
+            )
+        _write(cache_key, trials)
+        return trials
+
+    def _cut(self) -> Trials:
+        from benchmark.paradigms.cutting import cut_subject
+
+        return cut_subject(self.dataset, self.paradigm, self.subject, self.seed)
+
+    def _content(self) -> str | None:
+        kind = type(self.dataset)
+        if not kind.__module__.startswith("benchmark.") and "fingerprint" not in vars(kind):
+            return None  # a user's subclass may read files that its parent knows nothing of
+        return self.dataset.fingerprint(self.subject, self.paradigm.classes_for(self.dataset))
+
+    def _key(self, content: str | None) -> str | None:
+        if content is None:
+            return None
+        cleaned = self.paradigm.cleaning is not None
+        return digest(
+            [
+                _FORMAT,
+                content,
+                self.subject,
+                self.dataset.name,
+                self.seed if cleaned or self.dataset.simulated else None,
+            ],
+            # Dumped as text, since the order of the events can decide which classes are taken.
+            [
+                [json.dumps(part.settings()), fingerprint(type(part)), part._own_source]
+                for part in (self.dataset, self.paradigm)
+            ],
+            source_digest(__name__),
+            [library_version(name) for name in ("mne", "numpy", "scipy", "moabb", "pandas", "mne_bids", "pyxdf")],
+            [library_version(name) for name in ("meegkit", "mne_icalabel", "picard") if cleaned],
+        )
+
+
+def _path(key: str) -> Path:
+    return cache_folder("trials") / f"{key}.npz"
+
+
+def _read(key: str) -> Trials | None:
+    try:
+        with np.load(_path(key)) as file:  # the archive's checksums reveal a damaged file
+            arrays = dict(file)
+    except (OSError, ValueError, EOFError, KeyError, NotImplementedError, zipfile.BadZipFile):
+        return None
+    with suppress(OSError):
+        os.utime(_path(key))
+    plain = json.loads(arrays.pop("plain").item())
+    if plain.pop("format") != _FORMAT:
+        return None
+    plain |= {"channels": tuple(plain["channels"]), "notes": tuple(plain["notes"])}
+    return Trials(data=arrays.pop("data"), origins=Origins(**arrays), **plain)
+
+
+def _write(key: str, trials: Trials) -> None:
+    if trials.data.nbytes > cache_limit():
+        return
+    plain = json.dumps({"format": _FORMAT} | {name: getattr(trials, name) for name in _PLAIN_FIELDS})
+    with suppress(OSError):  # a full or read-only cache only costs time
+        with replacing(_path(key)) as scratch:
+            np.savez(scratch, allow_pickle=False, data=trials.data, plain=np.array(plain), **trials.origins.columns())
+        trim_cache()

@@ -1,0 +1,265 @@
+"""The driver's loop: has subjects loaded, hands out the folds that the store lacks, and stores what comes back."""
+
+import math
+from collections import Counter, deque
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Protocol
+
+from benchmark.engine.fold import Fit
+from benchmark.errors import Unsuitable, describe
+from benchmark.evaluations.base import Split
+from benchmark.evaluations.metrics import default_metric
+from benchmark.paradigms.joining import check_size, common_channels
+from benchmark.paradigms.trials import Origins, Trials
+from benchmark.results.log import RunLog, name_subjects
+from benchmark.runner import tasks
+from benchmark.runner.options import Options
+from benchmark.runner.units import Unit, make_folds, objection, warnings_of
+from benchmark.runner.workers.pool import Failed, Pool
+from benchmark.store.database import CrossValidation, ResultsStore, StoredFold
+from benchmark.store.keys import environment_key, fold_keys, pipeline_key
+
+Work = list[tuple[int, list[int]]]  # folds, each with the pipelines to fit on it, all by position
+
+_LOADING_SHARE = 0.1  # of a unit's progress
+
+
+class Checks(Protocol):
+    """What watches the trials and splits of a run for leaks. `benchmark.audit.checks.Audit` does."""
+
+    @property
+    def inspect(self) -> Callable[[Trials], Any]: ...
+    def add_trials(self, origins: Origins, inspection: Any, paradigm: str) -> None: ...
+    def add_splits(self, origins: Origins, splits: Iterable[Split], evaluation: str) -> None: ...
+    def findings(self) -> list[Any]: ...
+
+
+@dataclass(frozen=True)
+class _Fitting:
+    unit: Unit
+    work: Work
+    share: float
+
+
+class Execution:
+    def __init__(
+        self,
+        store: ResultsStore,
+        pool: Pool,
+        options: Options,
+        log: RunLog,
+        audit: Checks,
+        advance: Callable[[float], None],
+    ):
+        self.store, self.pool, self.options, self.log, self.advance = store, pool, options, log, advance
+        self.run = store.begin_run()
+        self.environment = environment_key()  # before any worker is forked, so that they inherit it
+        self.audit = audit
+        self.folds = Counter[str]()  # "computed" and "reused"
+        self.checksums: dict[str, dict[str, set[str]]] = {}  # by dataset with its classes, and by subject
+        self._to_load: deque[tuple[Unit, int]] = deque()
+        self._to_fit: deque[_Fitting] = deque()
+        self._pipeline_keys: dict[int, str] = {}
+        self._forms: dict[str, dict[tuple[float, int], list[str]]] = {}
+
+    def complete(self, units: Sequence[Unit]) -> None:
+        """`advance` is called with progress that adds up to one for each subject of each unit."""
+        self._to_load.extend((unit, part) for unit in units for part in range(len(unit.parts)))
+        self._units_left = len(units)
+        try:
+            while self._to_load or self._to_fit or self.pool.pending:
+                while self.pool.has_room and (self._to_fit or self._to_load):
+                    self._submit_next()
+                for tag, outcome in self.pool.finished():
+                    if isinstance(tag, _Fitting):
+                        self._fitted(tag, outcome)
+                    else:
+                        self._loaded(tag[0], tag[1], outcome)
+                self.advance(0)
+        finally:
+            tasks.forget()
+        self._note_mixed_recordings()
+
+    def _submit_next(self) -> None:
+        # Fitting comes first, so that trials are used while they are still in the cache.
+        if not self._to_fit:
+            unit, part = self._to_load.popleft()
+            self.pool.submit((unit, part), tasks.load, unit.parts[part][1], self.audit.inspect)
+            return
+        fitting = self._to_fit.popleft()
+        unit, used = fitting.unit, sorted({number for _, numbers in fitting.work for number in numbers})
+        task = tasks.FitTask(
+            subjects=[(source, loaded.cache_key) for _, source, loaded in unit.usable()],
+            across_datasets=unit.experiment.evaluation.scope == "all",
+            pipelines=[unit.experiment.pipelines[number] for number in used],
+            work=[(unit.folds[fold], [used.index(number) for number in numbers]) for fold, numbers in fitting.work],
+            seed=self.options.seed,
+            plain=self.options.plain,
+            environment=self.environment,
+        )
+        self.pool.submit(fitting, tasks.fit, task)
+
+    def _loaded(self, unit: Unit, part: int, outcome: tasks.Loaded | Failed) -> None:
+        experiment, source = unit.parts[part]
+        if isinstance(outcome, Failed):
+            unit.loaded[part] = None
+            if outcome.declined:
+                self.log.skip(experiment.label, outcome.reason, source.subject)
+            else:
+                self.log.fail(experiment.dataset.name, source.subject, "", outcome.reason)
+        else:
+            unit.loaded[part] = replace(outcome, inspection=None)
+            self.log.note(outcome.notes)
+            data = f"{experiment.dataset.name} ({', '.join(sorted(set(outcome.origins.label.tolist())))})"
+            self.checksums.setdefault(data, {}).setdefault(source.subject, set()).add(
+                outcome.checksum or f"trials {outcome.digest}"
+            )
+            self.audit.add_trials(outcome.origins, outcome.inspection, experiment.paradigm.name)
+            form = (outcome.sfreq, len(outcome.channels))
+            self._forms.setdefault(experiment.label, {}).setdefault(form, []).append(source.subject)
+        self.advance(_LOADING_SHARE)
+        if len(unit.loaded) == len(unit.parts):
+            self._units_left -= 1
+            self._start(unit)
+
+    def _start(self, unit: Unit) -> None:
+        share, pieces = (1 - _LOADING_SHARE) * len(unit.parts), []
+        try:
+            pieces = self._divide(unit, self._missing(unit)) if unit.usable() else []
+        except Unsuitable as reason:
+            self.log.skip(unit.experiment.label, str(reason), unit.subject)
+        except Exception as error:  # the evaluation may be the user's own code
+            self.log.fail(unit.experiment.dataset.name, unit.subject, "", describe(error))
+        self._to_fit.extend(_Fitting(unit, work, share / len(pieces)) for work in pieces)
+        unit.open_tasks = len(pieces)
+        if not pieces:
+            self.advance(share)
+            self._finish(unit)
+
+    def _missing(self, unit: Unit) -> Work:
+        """Split the unit's trials, and find the fits that the store lacks."""
+        experiment, origins, usable = unit.experiment, unit.origins(), unit.usable()
+        check_size(sum(loaded.n_bytes for _, _, loaded in usable), experiment.dataset.name)
+        self._channels(unit)
+        folds, reasons, no_search = make_folds(experiment, origins, self.options.seed)
+        for reason in reasons:
+            self.log.skip(experiment.label, reason, unit.subject)
+        if len(usable) < len(unit.parts):
+            self.log.note([f"{experiment.label}: the subjects that could not be loaded were not trained on."])
+        self.audit.add_splits(origins, [fold.split for fold in folds], experiment.evaluation.name)
+        pipelines, declined = [], set()
+        for number, pipeline in enumerate(experiment.pipelines):
+            if id(pipeline) not in self._pipeline_keys:
+                self._pipeline_keys[id(pipeline)] = pipeline_key(pipeline, self.options.seed, self.options.plain)
+            pipelines.append((self._pipeline_keys[id(pipeline)], bool(pipeline.grid)))
+            if why_not := (no_search if pipeline.grid else None) or objection(pipeline, origins, folds):
+                self.log.skip(f"{pipeline.name} on {experiment.label}", why_not, unit.subject)
+                declined.add(number)
+            else:
+                self.log.warn(warnings_of(pipeline, origins))
+        unit.folds = folds
+        unit.keys = [fold_keys([loaded.digest for _, _, loaded in usable], fold, pipelines) for fold in folds]
+        work, seen = [], set[str]()
+        for fold, keys in enumerate(unit.keys):
+            wanted = {key: n for n, key in enumerate(keys) if key not in seen and n not in declined}
+            seen |= wanted.keys()  # repeats of a split can coincide, and so can two pipelines
+            numbers = [number for key, number in wanted.items() if not self.store.has(key)]
+            self.folds["reused"] += len(wanted) - len(numbers)
+            work += [(fold, numbers)] if numbers else []
+        return work
+
+    def _divide(self, unit: Unit, work: Work) -> list[Work]:
+        """Whole units share most; pieces keep every worker busy when the units are few, large or the last."""
+        size = self.pool.size
+        if len(unit.parts) > 1:
+            pieces = [[entry] for entry in work]
+        elif self._units_left < size and size > 1:
+            length = max(1, math.ceil(len(work) / (3 * size)))
+            pieces = [work[start : start + length] for start in range(0, len(work), length)]
+        else:
+            pieces = [work] if work else []
+        if 0 < len(pieces) < size and self._units_left == 0:
+            ways = math.ceil(size / len(pieces))
+            pieces = [[(fold, its[way::ways])] for piece in pieces for fold, its in piece for way in range(ways)]
+        return [piece for piece in pieces if piece[0][1]]
+
+    def _fitted(self, fitting: _Fitting, outcome: list[dict[int, Fit | str]] | Failed) -> None:
+        unit, used = fitting.unit, sorted({number for _, numbers in fitting.work for number in numbers})
+        if isinstance(outcome, Failed) and not outcome.bad_input and len(used) > 1:
+            # Each pipeline gets a try of its own, so that only the one that kills a worker fails.
+            for number in used:
+                work = [(fold, [number]) for fold, numbers in fitting.work if number in numbers]
+                self._to_fit.append(_Fitting(unit, work, fitting.share / len(used)))
+            unit.open_tasks += len(used) - 1
+            return
+        finished = {}
+        for position, (fold, numbers) in enumerate(fitting.work):
+            split = unit.folds[fold].split
+            for number in numbers:
+                fit = outcome.reason if isinstance(outcome, Failed) else outcome[position][used.index(number)]
+                if isinstance(fit, Fit):
+                    finished[unit.keys[fold][number]] = StoredFold(len(split.train), split.test, fit)
+                elif isinstance(outcome, Failed) and outcome.declined:
+                    self.log.skip(unit.experiment.label, fit, unit.subject)
+                else:
+                    self._fail(unit, fold, number, fit, whole=isinstance(outcome, Failed) and outcome.bad_input)
+        self.store.add_folds(finished)
+        self.folds["computed"] += len(finished)
+        self.advance(fitting.share)
+        unit.open_tasks -= 1
+        if not unit.open_tasks:
+            self._finish(unit)
+
+    def _fail(self, unit: Unit, fold: int, number: int, reason: str, whole: bool) -> None:
+        tested = unit.origins().take(unit.folds[fold].split.test)
+        twins = [
+            one
+            for one, key in zip(unit.experiment.pipelines, unit.keys[fold], strict=True)
+            if key == unit.keys[fold][number]
+        ]
+        for dataset, subject in dict.fromkeys(zip(tested.dataset.tolist(), tested.subject.tolist(), strict=True)):
+            for name in [""] if whole else [pipeline.name for pipeline in twins]:
+                self.log.fail(dataset, subject, name, reason)
+
+    def _channels(self, unit: Unit) -> tuple[str, ...]:
+        intersect = unit.experiment.evaluation.scope == "all" or unit.experiment.paradigm.channels == "common"
+        return common_channels([(loaded.source, loaded.channels) for _, _, loaded in unit.usable()], intersect)
+
+    def _finish(self, unit: Unit) -> None:
+        if unit.keys:
+            trial_sets = {loaded.digest: loaded.origins for _, _, loaded in unit.usable()}
+            results = [self._result(unit, number) for number in range(len(unit.experiment.pipelines))]
+            self.store.add_results(self.run, unit.position, [one for one in results if one.folds], trial_sets)
+        unit.loaded, unit.folds, unit.keys = {}, [], []  # the driver's memory must not grow with the subjects
+
+    def _result(self, unit: Unit, number: int) -> CrossValidation:
+        experiment, loaded = unit.experiment, [loaded for _, _, loaded in unit.usable()]
+        dataset, paradigm, evaluation = experiment.dataset, experiment.paradigm, experiment.evaluation
+        metric = evaluation.metric or default_metric(len(paradigm.classes_for(dataset)))
+        folds = [
+            (keys[number], fold.split, self.store.has(keys[number]))
+            for keys, fold in zip(unit.keys, unit.folds, strict=True)
+        ]
+        return CrossValidation(
+            paradigm=paradigm.name,
+            evaluation=evaluation.name,
+            pipeline=experiment.pipelines[number].name,
+            task=paradigm.task(dataset),
+            simulated=dataset.simulated,
+            sweep=experiment.sweep,
+            metrics=[metric] if isinstance(metric, str) else list(dict.fromkeys(metric)),
+            score_by=evaluation.score_by,
+            seconds=min(one.seconds for one in loaded) + evaluation.selection_pause,
+            n_channels=len(self._channels(unit)),
+            trial_sets=[one.digest for one in loaded],
+            folds=[(key, split.tags) for key, split, stored in folds if stored],
+            lost=[(split.test.tolist(), split.tags) for _, split, stored in folds if not stored],
+        )
+
+    def _note_mixed_recordings(self) -> None:
+        for label, forms in self._forms.items():
+            if len(forms) > 1:
+                parts = [f"{name_subjects(its)} at {rate:g} Hz with {n} channels" for (rate, n), its in forms.items()]
+                fix = "The paradigm's 'resample' and a list of 'channels' even them out."
+                self.log.note([f"{label}: its subjects differ: {'; '.join(sorted(parts))}. {fix}"])

@@ -1,0 +1,206 @@
+"""Decides which pipelines run on which data, before any of it is loaded."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from benchmark.datasets.base import Dataset
+from benchmark.definitions.pipelines import Pipeline, parts_of
+from benchmark.errors import InputError, Unsuitable, suggest
+from benchmark.evaluations.base import Evaluation
+from benchmark.paradigms.base import Paradigm
+from benchmark.paradigms.load import load_paradigm
+from benchmark.results.log import RunLog
+from benchmark.runner.options import Options
+from benchmark.runner.subjects import SubjectChoice
+
+_NO_OTHER_TRIALS = ("band", "bands", "filter_bank", "classes", "n_classes", "fallback_classes")
+# For estimators that name no paradigm: the first that suits the dataset.
+_USUAL_PARADIGMS = {
+    "imagery": ("LeftRightImagery", "MotorImagery"),
+    "ssvep": ("SSVEP",),
+    "p300": ("P300", "ErrP"),
+    "state": ("State",),
+}
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """Pipelines that are fitted on the same trials and splits."""
+
+    dataset: Dataset
+    subjects: tuple[str, ...]
+    paradigm: Paradigm
+    evaluation: Evaluation
+    pipelines: tuple[Pipeline, ...]
+    sweep: dict[str, Any] = field(default_factory=dict)
+    """The swept keys' values."""
+    unswept: "Experiment | None" = None
+    """The experiment that a sweep made this one from."""
+
+    @property
+    def label(self) -> str:
+        swept = "".join(f", {key} = {value}" for key, value in self.sweep.items())
+        return f"{self.dataset.name} ({self.paradigm.name}, {self.evaluation.name}{swept})"
+
+
+def plan(
+    datasets: Sequence[Dataset],
+    paradigms: Sequence[Paradigm],
+    evaluation: Evaluation,
+    pipelines: Sequence[Pipeline],
+    options: Options,
+    log: RunLog,
+) -> list[Experiment]:
+    """With no `paradigms`, each pipeline runs on those that it names."""
+    _refuse_equal_names("datasets", [(one.name, one._document.path if one._document else "") for one in datasets])
+    subjects = _choose_subjects(datasets, options, log)
+    named = _Named()
+    experiments: list[Experiment] = []
+    for dataset in [dataset for dataset in datasets if subjects[dataset.name]]:
+        found = _match(dataset, paradigms, pipelines, named, log)
+        _refuse_equal_names("paradigms", [(one.name, one._document.path if one._document else "") for one, _ in found])
+        log.note(_unlike_trials(dataset, [one for one, _ in found]))
+        experiments += [Experiment(dataset, subjects[dataset.name], one, evaluation, its) for one, its in found]
+        together = [(f"{one.task(dataset)}, {pipeline.name}", pipeline) for one, its in found for pipeline in its]
+        distinct = {(name, id(pipeline)): (pipeline.name, pipeline.path or "", name) for name, pipeline in together}
+        for name in {name for name, _ in distinct}:
+            _refuse_equal_names("pipelines", [entry[:2] for entry in distinct.values() if entry[2] == name])
+    running = {id(pipeline) for experiment in experiments for pipeline in experiment.pipelines}
+    idle: dict[str, list[str]] = {}
+    for pipeline in [pipeline for pipeline in pipelines if id(pipeline) not in running and pipeline.paradigms]:
+        kinds = sorted({one.family + " (filter bank)" * one.filter_bank for one in named.of(pipeline)})
+        idle.setdefault(" or ".join(kinds), []).append(pipeline.name)
+    for kind, names in idle.items():
+        log.skip(
+            ", ".join(names),
+            f"no dataset and paradigm of this run give {kind} trials that suit. Choose another --dataset.",
+        )
+    log.note(note for pipeline in pipelines if id(pipeline) in running for note in pipeline.notes)
+    return experiments
+
+
+class _Named:
+    """The paradigms that pipelines name, each read once."""
+
+    def __init__(self) -> None:
+        self._loaded: dict[tuple[str, Any], Paradigm] = {}
+
+    def one(self, name: str, pipeline: Pipeline) -> Paradigm:
+        key = (name, pipeline.path.parent if pipeline.path else None)
+        if key not in self._loaded:
+            self._loaded[key] = load_paradigm(*key)
+        return self._loaded[key]
+
+    def of(self, pipeline: Pipeline) -> list[Paradigm]:
+        return [self.one(name, pipeline) for name in pipeline.paradigms]
+
+
+def _match(
+    dataset: Dataset, chosen: Sequence[Paradigm], pipelines: Sequence[Pipeline], named: _Named, log: RunLog
+) -> list[tuple[Paradigm, tuple[Pipeline, ...]]]:
+    """Each paradigm that suits the dataset, with its pipelines. Paradigms that cut the same trials count as one."""
+    found: dict[str, tuple[Paradigm, dict[int, Pipeline]]] = {}
+    offered = False
+    for pipeline in pipelines:
+        if getattr(dataset, "prepared", False) and any(
+            "sfreq" in getattr(one, "needs", ()) for one in parts_of(pipeline.estimator)
+        ):
+            log.skip(pipeline.name, "it needs a sampling rate. Pass benchmark.in_memory(X, y, groups, sfreq=...).")
+            continue
+        if chosen:
+            options = [form for one in chosen for form in _forms(one, named.of(pipeline), chosen)]
+        else:
+            options = named.of(pipeline) or [named.one(name, pipeline) for name in _USUAL_PARADIGMS[dataset.paradigm]]
+        reasons, placed = {}, False
+        for paradigm in [one for one in options if one.family == dataset.paradigm]:
+            offered = True
+            try:
+                identity = _identity(paradigm, dataset)
+            except Unsuitable as reason:
+                reasons[paradigm.name] = str(reason)
+                continue
+            if chosen or pipeline.paradigms or not placed:
+                found.setdefault(identity, (paradigm, {}))[1][id(pipeline)] = pipeline
+            if not (chosen or pipeline.paradigms or placed) and dataset.paradigm == "imagery":
+                rest = ", ".join(name for name in dataset.events if name not in paradigm.classes_for(dataset))
+                fix = "To decode all classes, choose the paradigm MotorImagery."
+                log.note([f"{dataset.name}: {paradigm.name} leaves out the trials of {rest}. {fix}"] * bool(rest))
+            placed = True
+        for name, why in reasons.items() if chosen or not placed else ():
+            log.skip(f"{dataset.name} ({name})", why)
+    if not offered and not dataset.simulated:
+        log.skip(dataset.name, f"no pipeline and paradigm of this run are for {dataset.paradigm} data.")
+    return [(paradigm, tuple(its.values())) for paradigm, its in found.values()]
+
+
+def _forms(paradigm: Paradigm, named: Sequence[Paradigm], chosen: Sequence[Paradigm]) -> list[Paradigm]:
+    """A paradigm that the user chose, in the form that a pipeline takes: a filter-bank pipeline gets its bank."""
+    takes = {one.filter_bank for one in named if one.family == paradigm.family}
+    if not named or paradigm.filter_bank in takes:
+        return [paradigm]
+    if True not in takes:
+        return []
+    bank = paradigm.with_keys(filter_bank=True, name=f"{paradigm.name} (filter bank)")
+    return [next((one for one in chosen if type(one) is type(bank) and one.settings() == bank.settings()), bank)]
+
+
+def _identity(paradigm: Paradigm, dataset: Dataset) -> str:
+    resolved = {"classes": sorted(paradigm.classes_for(dataset)), "bands": paradigm.bands_for(dataset)}
+    keys = {key: value for key, value in paradigm.settings().items() if key not in ("band", "n_classes")}
+    return repr([type(paradigm).__qualname__, paradigm._own_source, paradigm.task(dataset), keys | resolved])
+
+
+def _unlike_trials(dataset: Dataset, paradigms: Sequence[Paradigm]) -> Iterator[str]:
+    """Pipelines of one task are ranked together, which is only fair if their trials differ in nothing but the bands."""
+    for first, second in itertools.combinations(paradigms, 2):
+        ours, theirs = first.settings(), second.settings()
+        keys = [key for key in ours if ours[key] != theirs.get(key) and key not in _NO_OTHER_TRIALS]
+        if keys and first.task(dataset) == second.task(dataset):
+            yield (
+                f"{first.name} and {second.name} differ in {', '.join(keys)}, so pipelines that are ranked together "
+                "did not get the same trials. --paradigm gives all of them one."
+            )
+
+
+def _refuse_equal_names(kind: str, entries: Sequence[tuple[str, Any]]) -> None:
+    seen: dict[str, Any] = {}
+    for name, path in entries:
+        if name in seen:
+            where = f" ({seen[name]} and {path})" if path and seen[name] and path != seen[name] else ""
+            raise InputError(f"Two {kind} are called {name!r}{where}. Give each its own name, or leave one out.")
+        seen[name] = path
+
+
+def _choose_subjects(datasets: Sequence[Dataset], options: Options, log: RunLog) -> dict[str, tuple[str, ...]]:
+    everyone = {dataset.name: tuple(map(str, dataset.subject_ids())) for dataset in datasets}
+    for name, subjects in everyone.items():
+        if not subjects or len(set(subjects)) < len(subjects):
+            raise InputError(
+                f"{name}: lists {'a subject twice' if subjects else 'no subject'}. Check --data-dir, or its definition."
+            )
+    if options.subjects is None:
+        return everyone
+    choice = SubjectChoice.parse(options.subjects)
+    known = [subject for subjects in everyone.values() for subject in subjects]
+    if unknown := choice.missing(known):
+        raise InputError(
+            f"--subjects: {', '.join(everyone)} has no subject {unknown[0]!r}. {suggest(unknown[0], known)}"
+        )
+    chosen = {name: tuple(choice.pick(subjects)) for name, subjects in everyone.items()}
+    for name, subjects in everyone.items():
+        has = f"it has {len(subjects)} subjects, from {subjects[0]} to {subjects[-1]}"
+        if not chosen[name]:
+            log.skip(name, f"none of the --subjects is among its own: {has}.")
+        elif choice.missing(subjects) or choice.overshoots(subjects):
+            log.note([f"{name} lacks some of the --subjects: {has}, of which {len(chosen[name])} were taken."])
+    return chosen
+
+
+def with_metric(experiments: Sequence[Experiment], metric: str | None) -> list[Experiment]:
+    if metric is None:
+        return list(experiments)
+    if any("evaluation.metric" in one.sweep for one in experiments):
+        raise InputError("This study sweeps the metric, so --metric cannot replace it. Leave --metric out.")
+    return [replace(one, evaluation=one.evaluation.with_keys(metric=metric)) for one in experiments]

@@ -1,0 +1,97 @@
+"""Describes a run for its record: what was run, with which settings and versions."""
+
+import json
+import platform
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from typing import Any
+
+from benchmark import __version__
+from benchmark.definitions.fingerprint import fingerprint, library_version
+from benchmark.definitions.pipelines import Pipeline, parts_of
+from benchmark.digests import digest
+from benchmark.evaluations.base import Evaluation
+from benchmark.runner.freezing import as_written
+from benchmark.runner.options import Options
+from benchmark.runner.planning import Experiment
+from benchmark.store.provenance import Provenance
+
+_LIBRARIES = ("numpy", "scipy", "scikit-learn", "mne", "pyriemann", "moabb", "pandas")
+_FOR_CLEANING = ("mne-icalabel", "onnxruntime")
+# Where the files are, and which metric is reported, change no prediction.
+_NO_PART_OF_A_MEANING = ("files", "folder", "metric")
+
+
+def describe_run(experiments: Sequence[Experiment], options: Options, study: str | None) -> Provenance:
+    pipelines = {pipeline.name: pipeline for one in experiments for pipeline in one.pipelines}
+    modules = {type(part).__module__ for pipeline in pipelines.values() for part in parts_of(pipeline.estimator)}
+    libraries = [*_LIBRARIES, *sorted({module.partition(".")[0] for module in modules} - {"sklearn", "benchmark"})]
+    libraries += ["torch"] * any(module.startswith("benchmark.methods.deep") for module in modules)
+    libraries += _FOR_CLEANING * any(one.paradigm.cleaning is not None for one in experiments)
+    versions = {"benchmark": __version__, "python": platform.python_version()}
+    versions["system"] = f"{platform.system()} {platform.machine()}"
+    versions |= {name: version for name in libraries if (version := library_version(name))}
+    settings = {"command": options.command, "seed": options.seed, "plain": options.plain}
+    settings |= {"started": datetime.now(UTC).isoformat(timespec="seconds")} | ({"study": study} if study else {})
+    # A sweep is described by the definitions that it starts from; the report adds the values that it takes.
+    bases = [one.unswept or one for one in experiments]
+    return Provenance(
+        settings=settings,
+        versions=versions,
+        datasets=[_dataset(one) for one in {one.dataset.name: one for one in bases}.values()],
+        paradigms=[_method(one) for one in {one.paradigm.name: one.paradigm for one in bases}.values()],
+        evaluations=[_method(one) for one in {one.evaluation.name: one.evaluation for one in bases}.values()],
+        pipelines=[_pipeline(one) for one in pipelines.values()],
+        meanings=_meanings(bases),
+    )
+
+
+def _meanings(experiments: Sequence[Experiment]) -> dict[str, str]:
+    meanings = {}
+    for one in {id(one): one for one in experiments}.values():
+        for kind in ("dataset", "paradigm", "evaluation"):
+            part = getattr(one, kind)
+            settings = {key: value for key, value in part.settings().items() if key not in _NO_PART_OF_A_MEANING}
+            meanings[f"the {kind} {part.name}"] = digest(type(part).__name__, settings, part._own_source)
+        # Pipelines for different kinds of data may share a name.
+        for pipeline in one.pipelines:
+            if (name := f"the {one.paradigm.family} pipeline {pipeline.name}") not in meanings:
+                meanings[name] = _pipeline_meaning(pipeline)
+    return meanings
+
+
+def _pipeline_meaning(pipeline: Pipeline) -> str:
+    if pipeline.path is None:
+        return fingerprint([pipeline.estimator, pipeline.grid])
+    written = [(pipeline.written or {}).get(key) for key in ("pipeline", "param_grid")]
+    return digest(json.dumps(written), *sorted(map(as_written, pipeline.own_files.values())))
+
+
+def _dataset(experiment: Experiment) -> dict[str, Any]:
+    dataset = experiment.dataset
+    about = {"name": dataset.name, "simulated": dataset.simulated, "citations": list(dataset.citations)}
+    return about | {"subjects": list(experiment.subjects), "interval": list(dataset.interval)}
+
+
+def _method(definition: Any) -> dict[str, Any]:
+    about = {"name": definition.name, "citations": list(definition.citations)}
+    return about | {"settings": definition.settings(), "method": definition.method() + _training_limit(definition)}
+
+
+def _training_limit(definition: Any) -> str:
+    """Any evaluation may have a `train_size`, so no evaluation's own sentence mentions it."""
+    if not isinstance(definition, Evaluation) or (size := definition.train_size) is None:
+        return ""
+    amount = f"{size} of the" if isinstance(size, int) else f"{100 * size:g}% of the"
+    pick = "the first" if definition.train_pick == "first" else "a random"
+    return f" Only {pick} {amount} training trials of each class were used."
+
+
+def _pipeline(pipeline: Pipeline) -> dict[str, Any]:
+    steps = [step for _, step in getattr(pipeline.estimator, "steps", [("", pipeline.estimator)])]
+    return {
+        "name": pipeline.name,
+        "citations": list(pipeline.citations),
+        "steps": [type(step).__name__ for step in steps if hasattr(step, "fit")],
+        "grid": {key: ", ".join(map(str, values)) for part in pipeline.grid for key, values in part.items()},
+    }

@@ -1,0 +1,89 @@
+"""What a worker does. It reads the data itself and never touches the store."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from benchmark.definitions.pipelines import Pipeline
+from benchmark.engine.fitting import Engine
+from benchmark.engine.fold import Fit, Fold
+from benchmark.errors import InputError
+from benchmark.paradigms.joining import check_size, join_trials, to_lowest_rate, to_shortest_window
+from benchmark.paradigms.loader import TrialLoader
+from benchmark.paradigms.trials import Origins, Trials
+from benchmark.store.keys import environment_key
+
+
+@dataclass(frozen=True)
+class Loaded:
+    """What the driver learns of one subject's trials."""
+
+    cache_key: str
+    digest: str
+    checksum: str
+    origins: Origins
+    sfreq: float
+    channels: tuple[str, ...]
+    seconds: float
+    """How long the user must attend for one decision."""
+    n_bytes: int
+    source: str
+    notes: tuple[str, ...]
+    inspection: Any
+
+
+@dataclass(frozen=True)
+class FitTask:
+    subjects: Sequence[tuple[TrialLoader, str]]
+    """Each with its cache_key."""
+    across_datasets: bool
+    pipelines: Sequence[Pipeline]
+    work: Sequence[tuple[Fold, Sequence[int]]]
+    """Each fold, with the positions of the pipelines to fit on it."""
+    seed: int
+    plain: bool
+    environment: str
+
+
+def load(source: TrialLoader, inspect: Callable[[Trials], Any]) -> Loaded:
+    trials, cache_key = source.load()
+    return Loaded(
+        cache_key=cache_key,
+        digest=trials.digest(),
+        checksum=trials.checksum,
+        origins=trials.origins,
+        sfreq=trials.sfreq,
+        channels=trials.channels,
+        seconds=trials.facts.get("decision_seconds") or trials.data.shape[2] / trials.sfreq,
+        n_bytes=trials.data.nbytes,
+        source=trials.source,
+        notes=trials.notes,
+        inspection=inspect(trials),
+    )
+
+
+_engine: dict[Any, Engine] = {}  # the last one, since the next task often wants the same trials
+
+
+def fit(task: FitTask) -> list[dict[int, Fit | str]]:
+    if task.environment != environment_key():
+        raise InputError("a worker has other versions of benchmark or its libraries. Install the same on all of them.")
+    key = (tuple(cache_key for _, cache_key in task.subjects), task.across_datasets, task.seed, task.plain)
+    if key not in _engine:
+        forget()
+        _engine[key] = Engine(_joined(task), task.seed, task.plain)
+    return _engine[key].fit(task.pipelines, task.work)
+
+
+def forget() -> None:
+    _engine.clear()
+
+
+def _joined(task: FitTask) -> Trials:
+    parts = [source.reload(cache_key) for source, cache_key in task.subjects]
+    source = task.subjects[0][0]
+    check_size(sum(part.data.nbytes for part in parts), source.dataset.name)
+    if task.across_datasets:
+        parts = to_shortest_window(to_lowest_rate(parts))
+    intersect = task.across_datasets or source.paradigm.channels == "common"
+    return join_trials(parts, intersect, trim=source.paradigm.resample is not None)
