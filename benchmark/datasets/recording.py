@@ -50,6 +50,8 @@ class CutRecording(_Origin):
     """Time of each trial's first sample, in seconds from its event."""
     blocks: tuple[str, ...] | None = None
     """The block of each trial, if the data names any."""
+    info: "mne.Info | None" = None
+    """MNE's description of `channels`, in their order: positions, bad marks, reference and filters."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -166,6 +166,7 @@ class OwnData(Hints, Dataset):
             channels=tuple(kept),
             labels=tuple(classes[texts[at]] for at in trials),
             start=signal.start,
+            info=signal.info and _described(signal.info, signal.channels, kept),
             blocks=tuple(signal.blocks[at] for at in trials) if signal.blocks else None,
             **origin,
         )
@@ -173,3 +174,12 @@ class OwnData(Hints, Dataset):
 
 def _rate(signal: Continuous | Cut) -> float:
     return signal.sfreq if isinstance(signal, Cut) else float(signal.raw.info["sfreq"])
+
+
+def _described(info: Any, channels: list[str], kept: list[str]) -> Any:
+    """The Info of the kept channels, under the names that the dataset gives them."""
+    import mne
+
+    info = info.copy()
+    info.rename_channels(dict(zip(info.ch_names, channels, strict=True)), verbose="error")
+    return mne.pick_info(info, [channels.index(name) for name in kept], verbose="error")

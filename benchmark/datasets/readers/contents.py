@@ -125,3 +125,5 @@ class Cut:
     notes: list[str] = field(default_factory=list)
     excluded: list[str] = field(default_factory=list)
     """Channels that were passed over, as they are not good EEG."""
+    info: "mne.Info | None" = None
+    """MNE's description of `channels`, in their order, if the file has one."""

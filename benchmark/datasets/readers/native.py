@@ -90,6 +90,8 @@ def in_declared_unit(raw: "mne.io.BaseRaw", hints: Hints, stated: dict[str, floa
 
 
 def cut_of(epochs: "mne.BaseEpochs", hints: Hints, stated: float = 1.0) -> Cut:
+    import mne
+
     kinds = dict(zip(epochs.ch_names, epochs.get_channel_types(), strict=True))
     channels = [name for name, kind in kinds.items() if kind == kind_of(name) == "eeg"]
     bad = [name for name in channels if name in epochs.info["bads"]]
@@ -105,6 +107,7 @@ def cut_of(epochs: "mne.BaseEpochs", hints: Hints, stated: float = 1.0) -> Cut:
         # EEGLAB has names only; the numbers are MNE's, and must not be taken for the experiment's codes.
         codes=[(name_of[code], str(code))[: 2 if stated == 1 else 1] for code in epochs.events[:, 2].tolist()],
         start=float(epochs.tmin),
+        info=mne.pick_info(epochs.info, [epochs.ch_names.index(name) for name in channels], verbose="error"),
         excluded=[name for name in epochs.ch_names if name not in channels],
         notes=[f"Channels marked as bad were left out: {', '.join(bad)}."] if bad else [],
     )
