@@ -1,21 +1,22 @@
 """Find out which EEG decoding method really works better."""
 
-from importlib import import_module
+import sys
+from types import ModuleType
 from typing import Any
+
+import lazy_loader
 
 __version__ = "0.1.0"
 
-# Loaded on first use, so that `import benchmark` and `--help` stay instant.
-_PUBLIC = {
-    "run": "benchmark.api.running",
-    "study": "benchmark.api.running",
-    "in_memory": "benchmark.datasets.own.memory",
-    "InputError": "benchmark.errors",
-}
-__all__ = sorted(_PUBLIC)
+# The names in __init__.pyi are loaded on first use, so that `import benchmark` and `--help` stay instant.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
 
 
-def __getattr__(name: str) -> Any:
-    if name not in _PUBLIC:
-        raise AttributeError(f"module 'benchmark' has no attribute {name!r}")
-    return getattr(import_module(_PUBLIC[name]), name)
+class _Package(ModuleType):
+    def __setattr__(self, name: str, value: Any) -> None:
+        # Importing the package `benchmark.audit` would put it in the place of the function.
+        if name != "audit" or not isinstance(value, ModuleType):
+            super().__setattr__(name, value)
+
+
+sys.modules[__name__].__class__ = _Package

@@ -1,7 +1,9 @@
 """The folder of values that can be computed again, and its size limit."""
 
 import os
-from contextlib import suppress
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from platformdirs import user_cache_path
@@ -46,3 +48,17 @@ def trim_cache(limit: int | None = None) -> None:
         with suppress(OSError):
             path.unlink()
         excess -= status.st_size
+
+
+@contextmanager
+def scratch_cache() -> Iterator[None]:
+    """Within the block, this process and those that it starts use a cache that is removed afterwards."""
+    before = os.environ.get("BENCHMARK_CACHE", "")
+    with tempfile.TemporaryDirectory(prefix="benchmark-", ignore_cleanup_errors=True) as folder:
+        os.environ["BENCHMARK_CACHE"] = folder
+        try:
+            yield
+        finally:
+            os.environ["BENCHMARK_CACHE"] = before
+            if not before:
+                del os.environ["BENCHMARK_CACHE"]

@@ -1,10 +1,11 @@
 """`benchmark check`: validates definitions, and tries pipelines and datasets against their contract."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from benchmark.datasets.base import Dataset
 from benchmark.datasets.contract import check_dataset
@@ -20,11 +21,13 @@ from benchmark.errors import InputError, Unsuitable, suggest
 from benchmark.evaluations.base import Evaluation
 from benchmark.evaluations.load import load_evaluation
 from benchmark.paradigms.base import Paradigm
+from benchmark.paradigms.from_moabb import is_moabb_paradigm
 from benchmark.paradigms.load import load_paradigm
 from benchmark.paradigms.loader import TrialLoader
 from benchmark.results.log import RunLog
 from benchmark.runner.options import Options
 from benchmark.runner.planning import plan
+from benchmark.runner.resolving import as_list
 from benchmark.runner.subjects import SubjectChoice
 from benchmark.runner.units import make_folds
 from benchmark.runner.workers.pool import Failed, call
@@ -32,24 +35,67 @@ from benchmark.studies.running import plan_study
 from benchmark.studies.study import load_study
 
 
-@dataclass(frozen=True)
-class Checked:
-    what: str
-    status: str
-    """`ok`, `skipped` or `error`."""
-    text: str
+def check(
+    *definitions: Any,
+    data_dir: str | Path | None = None,
+    subjects: str | int | Iterable[int | str] | None = None,
+    accept_licence: bool = False,
+    raises: bool = True,
+) -> pd.DataFrame:
+    """Validate definitions: fit each pipeline twice on simulated trials, and read each dataset in full.
+
+    Parameters
+    ----------
+    *definitions : str, pathlib.Path or object
+        Files, folders or names of any kind, and the objects that `run` takes as pipelines, datasets, paradigms or
+        evaluations.
+    data_dir : str or pathlib.Path, optional
+        Where the recordings are. Default: MNE_DATA.
+    subjects : str, int or list, optional
+        The subjects of a dataset to read. Default: all.
+    accept_licence : bool
+        Accept the terms of datasets that ask for it before a download.
+    raises : bool
+        With False, a faulty definition gives a row and no error.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each definition: `what`, `status` (`ok`, `skipped` or `error`) and `text`.
+
+    Raises
+    ------
+    InputError
+        With the fault and the fix of each definition that has one.
+
+    Examples
+    --------
+    >>> import benchmark
+    >>> benchmark.check("mdm", "P300").status.tolist()
+    ['ok', 'ok']
+    """
+    options, rows = Options.of(locals()), []
+    items = [item for given in definitions for one in as_list(given) for item in _expand(one)]
+    if not items:
+        raise InputError("definitions: there is nothing to check. Give a file, a folder, a name or an object.")
+    for item in items:
+        what, outcome = (
+            str(item) if isinstance(item, str | Path) else type(item).__name__,
+            call(_check_one, (item, options)),
+        )
+        status = "ok" if isinstance(outcome, str) else "skipped" if outcome.declined else "error"
+        text = outcome if isinstance(outcome, str) else outcome.reason
+        rows.append((what, status, text if text.startswith(what) else f"{what}: {text}"))
+    if raises and (faults := [text for _, status, text in rows if status == "error"]):
+        raise InputError("\n".join(faults))
+    return pd.DataFrame(rows, columns=["what", "status", "text"])
 
 
-def check(given: Sequence[str], options: Options) -> Iterator[Checked]:
-    for item in [item for name in given for item in _expand(name)]:
-        outcome = call(_check_one, (item, options))
-        if isinstance(outcome, Failed):
-            yield Checked(str(item), "skipped" if outcome.declined else "error", outcome.reason)
-        else:
-            yield Checked(str(item), "ok", outcome)
-
-
-def _expand(name: str) -> list[Path | str]:
+def _expand(name: Any) -> list[Any]:
+    if isinstance(name, Mapping) and name and all(hasattr(one, "fit") for one in name.values()):
+        return [{key: one} for key, one in name.items()]
+    if not isinstance(name, str | Path):
+        return [name]
     path = Path(name).expanduser()
     if path.is_dir():
         is_bids = (path / "dataset_description.json").is_file()
@@ -58,10 +104,10 @@ def _expand(name: str) -> list[Path | str]:
     return [next(filter(None, (find(kind, name) for kind in KINDS)), name)]
 
 
-def _check_one(item: Path | str, options: Options) -> str:
-    kind = _kind_of(item) if isinstance(item, Path) and item.is_file() else "datasets"
+def _check_one(item: Any, options: Options) -> str:
+    kind = _kind_of(item) if isinstance(item, Path) and item.is_file() else _kind_of_object(item)
     if kind == "pipelines":
-        return _try_pipeline(Path(item), options)
+        return _try_pipeline(item, options)
     if kind == "datasets":
         dataset = load_dataset(item, options.data_dir, options.seed, options.accept_licence)
         subjects = SubjectChoice.parse(options.subjects).pick(dataset.subject_ids()) if options.subjects else None
@@ -76,8 +122,17 @@ def _check_one(item: Path | str, options: Options) -> str:
         stages = [*study.stages("before"), *study.stages("after")]
         experiments = plan_study(study, study.load_datasets(options), options, RunLog(), check_ready=False)
         return f"study {study.name}, experiments: {len(experiments)}, stages: {len(stages)}."
-    definition = load_paradigm(item) if kind == "paradigms" else load_evaluation(item)
+    groups = "run" if type(item).__module__.startswith("sklearn.") and "Group" in type(item).__name__ else None
+    definition = load_paradigm(item) if kind == "paradigms" else load_evaluation(item, groups=groups)
     return f"{kind[:-1]} {definition.name}. {definition.method()}"
+
+
+def _kind_of_object(item: Any) -> str:
+    if hasattr(item, "fit") or (isinstance(item, Mapping) and any(hasattr(one, "fit") for one in item.values())):
+        return "pipelines"
+    if isinstance(item, Paradigm) or is_moabb_paradigm(item):
+        return "paradigms"
+    return "evaluations" if hasattr(item, "split") and not isinstance(item, str) else "datasets"
 
 
 def _kind_of(path: Path) -> str:
@@ -112,9 +167,9 @@ def _kind_of(path: Path) -> str:
     )
 
 
-def _try_pipeline(path: Path, options: Options) -> str:
+def _try_pipeline(given: Any, options: Options) -> str:
     """Fit it twice on one fold of simulated data: it must predict, and the same both times."""
-    pipelines, skipped = load_pipelines(path, out=options.out.resolve())
+    pipelines, skipped = load_pipelines(given, out=options.out.resolve())
     if skipped:
         raise Unsuitable(*skipped.values())
     datasets = [load_dataset(file, seed=options.seed) for file in simulated_files()]
@@ -122,7 +177,7 @@ def _try_pipeline(path: Path, options: Options) -> str:
     name, notes = pipelines[0].name, "".join(f" Note: {note}" for note in pipelines[0].notes)
     if not experiments:
         return f"{name} is valid. It was not fitted, since no simulated dataset suits it.{notes}"
-    experiment = experiments[0]
+    experiment, path = experiments[0], pipelines[0].path or name
     trials, _ = TrialLoader(experiment.dataset, experiment.paradigm, experiment.subjects[0], options.seed).load()
     fold = make_folds(experiment, trials.origins, options.seed)[0][0]
     fits = [Engine(trials, options.seed).fit(pipelines, [(fold, [0])])[0][0] for _ in range(2)]

@@ -1,24 +1,23 @@
-"""`benchmark.run` and `benchmark.study`: the command line's work, for Python."""
+"""`run` and `study`."""
 
-from collections.abc import Iterable, Sequence
-from numbers import Integral
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from benchmark.audit.checks import Audit
-from benchmark.datasets.load import load_dataset, simulated_files
 from benchmark.defaults import DEFAULT_SEED
-from benchmark.definitions.pipelines import load_pipelines
+from benchmark.definitions.pipelines import Pipeline, load_pipelines
 from benchmark.errors import InputError
+from benchmark.evaluations.base import Evaluation
 from benchmark.evaluations.load import load_evaluation
-from benchmark.evaluations.metrics import metric_name
 from benchmark.paradigms.load import load_paradigm
 from benchmark.results.log import RunLog
-from benchmark.results.reading import Outcome
-from benchmark.runner.options import Options, as_list
+from benchmark.results.reading import Results
+from benchmark.runner.options import Options
 from benchmark.runner.planning import plan
+from benchmark.runner.resolving import as_list, datasets_of, with_moabbs_settings
 from benchmark.runner.running import carry_out
 
 
@@ -27,26 +26,98 @@ def run(
     dataset: Any = None,
     paradigm: Any = None,
     evaluation: Any = "within-session",
+    groups: str | None = None,
     subjects: str | int | Iterable[int | str] | None = None,
     data_dir: str | Path | None = None,
-    out: str | Path = "results",
+    out: str | Path | None = "results",
     jobs: int | None = None,
     scheduler: str | None = None,
     seed: int = DEFAULT_SEED,
-    metric: str | None = None,
+    metric: Any = None,
     plain: bool = False,
+    save_models: bool = False,
     no_report: bool = False,
     dry_run: bool = False,
     accept_licence: bool = False,
 ) -> pd.DataFrame:
-    """Score pipelines, write the results folder and return the rows of `scores.csv`.
+    """Score pipelines, and write the results folder.
 
-    A pipeline is a file, folder or name, a scikit-learn estimator, a `{name: estimator}` mapping, or a mapping like
-    MOABB's `PIPELINE`. The keywords are the options of `benchmark run`; `dataset` and `paradigm` may be lists.
-    Bad input raises `benchmark.InputError`. Results that failed are listed in the table's `attrs["failures"]`.
+    Parameters
+    ----------
+    *pipelines : str, pathlib.Path, estimator or dict
+        Files, folders or names; scikit-learn estimators; `{name: estimator}`; or a dict like MOABB's `PIPELINE`.
+    dataset : str, pathlib.Path, object or list, optional
+        A name, a YAML file, a BIDS folder, a moabb dataset, MNE objects, `(X, y)` or `(X, y, groups)` with X of
+        shape (trials, channels, samples), or what `in_memory` returns. Default: the simulated sets.
+    paradigm : str, pathlib.Path, dict, moabb paradigm or list, optional
+        How recordings become trials. Default: those that the pipelines name, else the dataset's usual one.
+    evaluation : str, pathlib.Path, dict, splitter or moabb evaluation
+        How trials are split. A splitter is applied within each session, unless it takes groups.
+    groups : {"subject", "session", "run", "block", "stretch", "dataset"}, optional
+        The column that a splitter gets as its groups. Runs, blocks and stretches are split within each session,
+        and sessions within each subject.
+    subjects : str, int or list, optional
+        As in `"1-10,12"` or `[1, 2]`. Default: all.
+    data_dir : str or pathlib.Path, optional
+        Where the recordings are. Default: MNE_DATA.
+    out : str, pathlib.Path or None
+        The results folder. What it holds already is not computed again. None writes nothing, and uses no cache.
+    jobs : int, optional
+        Worker processes. Default: all cores.
+    scheduler : str, optional
+        The address of a Dask cluster to run on.
+    seed : int
+        Decides every random choice, and replaces each `random_state` that is None.
+    metric : str, scorer, list or dict, optional
+        A name, a scorer as `make_scorer` returns it, a list of both, or `{name: scorer}`. Each gets its own rows.
+        Default: `roc_auc` for two classes, else `accuracy`. A grid is searched by the evaluation's `tune_by`.
+    plain : bool
+        Run ordinary scikit-learn, with no shared work and no fast kernels.
+    save_models : bool
+        Keep each fold's fitted pipeline, and one that is fitted on all trials; see `load`. It implies `plain`.
+    no_report : bool
+        Write no plots and no page.
+    dry_run : bool
+        Print what would run; load and write nothing.
+    accept_licence : bool
+        Accept the terms of datasets that ask for it before a download.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The rows of `scores.csv`: one for each session, pipeline and metric, with `fit_time` in seconds. Its
+        `attrs` hold the run's `failures`, `skipped`, `notes`, audit `findings` and counts of `fits`.
+
+    Raises
+    ------
+    InputError
+        For bad input, with the cause and the fix.
+
+    References
+    ----------
+    Jayaram and Barachant (2018). MOABB: trustworthy algorithm benchmarking for BCIs.
+
+    Examples
+    --------
+    >>> import benchmark
+    >>> from sklearn.model_selection import StratifiedShuffleSplit
+    >>> scores = benchmark.run("mdm", dataset="simulated-imagery-easy", subjects=1, metric=["accuracy", "kappa"],
+    ...                        evaluation=StratifiedShuffleSplit(4), out=None, jobs=1)
+    >>> sorted(set(scores.metric))
+    ['accuracy', 'kappa']
     """
-    options = make_options(**option_values(locals()), command="benchmark.run")
-    return _table(run_pipelines(pipelines, as_list(dataset), as_list(paradigm), evaluation, options))
+    given = with_moabbs_settings(locals())
+    options, log = Options.of(given | {"command": "benchmark.run"}), RunLog()
+    loaded, skipped = load_pipelines(pipelines, options.plain, out=options.out.resolve())
+    for name, reason in skipped.items():
+        log.skip(name, reason)
+    paradigms = [load_paradigm(one) for one in as_list(given["paradigm"])]
+    how = load_evaluation("within-session" if evaluation is None else evaluation, groups=groups)
+    datasets = datasets_of(given["dataset"], options)
+    if not as_list(given["dataset"]) and not paradigms and not any(pipeline.paradigms for pipeline in loaded):
+        datasets = [one for one in datasets if one.paradigm == "imagery"]  # bare estimators do not say what they decode
+    experiments = plan(datasets, paradigms, _tuned(how, given.get("tune_by"), loaded), loaded, options, log)
+    return _table(carry_out(experiments, options, log, Audit(), paradigms=paradigms))
 
 
 def study(
@@ -55,70 +126,74 @@ def study(
     dataset: Any = None,
     paradigm: Any = None,
     evaluation: Any = None,
+    groups: str | None = None,
     subjects: str | int | Iterable[int | str] | None = None,
     data_dir: str | Path | None = None,
-    out: str | Path = "results",
+    out: str | Path | None = "results",
     jobs: int | None = None,
     scheduler: str | None = None,
     seed: int | None = None,
-    metric: str | None = None,
+    metric: Any = None,
     plain: bool = False,
+    save_models: bool = False,
     no_report: bool = False,
     dry_run: bool = False,
     accept_licence: bool = False,
 ) -> pd.DataFrame:
-    """Run a study by name or file, as `run` does. The keywords narrow or replace what the file says."""
-    values = option_values(locals()) | {"command": "benchmark.study"}
-    return _table(run_named_study(name, as_list(dataset), as_list(paradigm), evaluation, values))
+    """Run the experiment that a study file describes. The keywords narrow or replace what it says.
 
+    Parameters
+    ----------
+    name : str or pathlib.Path
+        A study's name or file, or the `study.yml` of a results folder.
+    dataset, paradigm, evaluation, groups, subjects, seed, metric : optional
+        As for `run`. Default: the study's own.
+    data_dir, out, jobs, scheduler, plain, save_models, no_report, dry_run, accept_licence : optional
+        As for `run`. A study with stages needs an `out`.
 
-def option_values(arguments: dict[str, Any]) -> dict[str, Any]:
-    return {name: value for name, value in arguments.items() if name in Options.__dataclass_fields__}
+    Returns
+    -------
+    pandas.DataFrame
+        As `run` does, with a column `sweep:KEY` for each swept key.
 
-
-def make_options(**values: Any) -> Options:
-    paths = {name: Path(values[name]).expanduser() for name in ("data_dir", "out") if values.get(name) is not None}
-    metric = {"metric": metric_name(values["metric"])} if values.get("metric") else {}
-    for name in ("seed", "jobs"):
-        if isinstance(values.get(name), Integral):
-            values[name] = int(values[name])  # it may be NumPy's
-        elif values.get(name) is not None:
-            raise InputError(f"{name} is {values[name]!r}. Give a whole number.")
-    values = {name: value for name, value in values.items() if value is not None}
-    values |= paths
-    values |= metric
-    return Options(**values)
-
-
-def run_pipelines(
-    pipelines: Sequence[Any], datasets: Sequence[Any], paradigms: Sequence[Any], evaluation: Any, options: Options
-) -> Outcome:
-    log = RunLog()
-    loaded, skipped = load_pipelines(pipelines, options.plain, out=options.out.resolve())
-    for name, reason in skipped.items():
-        log.skip(name, reason)
-    chosen = [load_paradigm(one) for one in paradigms]
-    how = load_evaluation(evaluation or "within-session")
-    data = [
-        load_dataset(one, options.data_dir, options.seed, options.accept_licence)
-        for one in datasets or simulated_files()
-    ]
-    if not datasets and not chosen and not any(pipeline.paradigms for pipeline in loaded):
-        data = [one for one in data if one.paradigm == "imagery"]  # bare estimators do not say what they decode
-    return carry_out(plan(data, chosen, how, loaded, options, log), options, log, Audit(), paradigms=chosen)
-
-
-def run_named_study(
-    name: str | Path, datasets: Sequence[Any], paradigms: Sequence[Any], evaluation: Any, values: dict[str, Any]
-) -> Outcome:
+    Examples
+    --------
+    >>> import benchmark, pathlib
+    >>> _ = pathlib.Path("bands.yml").write_text(
+    ...     "{pipelines: mdm, datasets: simulated-imagery-easy, sweeps: {paradigm.band: [[8, 13], [13, 30]]}}")
+    >>> sorted(set(benchmark.study("bands.yml", subjects=1, out=None, jobs=1)["sweep:paradigm.band"]))
+    ['[13, 30]', '[8, 13]']
+    """
+    given = dict(locals())
     from benchmark.studies.running import run_study
     from benchmark.studies.study import load_study
 
+    if not isinstance(name, str | Path):
+        raise InputError(
+            f"name: a {type(name).__name__} is no study. Give a file, or a name from `benchmark list studies`."
+        )
     loaded = load_study(name)
-    options = make_options(**values | {"seed": loaded.seed if values["seed"] is None else values["seed"]})
-    return run_study(loaded, options, datasets, paradigms, evaluation)
+    given = with_moabbs_settings(given | {"seed": loaded.seed if seed is None else seed})
+    paradigms = [load_paradigm(one) for one in as_list(given["paradigm"])]
+    how = None if evaluation is None and groups is None else load_evaluation(evaluation, groups=groups)
+    options = Options.of(given | {"command": "benchmark.study"})
+    return _table(run_study(loaded, options, as_list(given["dataset"]), paradigms, how))
 
 
-def _table(outcome: Outcome) -> pd.DataFrame:
-    outcome.scores.attrs = {"failures": outcome.record.failures, "skipped": outcome.record.skipped}
-    return outcome.scores
+def _tuned(evaluation: Evaluation, scorer: Any, pipelines: list[Pipeline]) -> Evaluation:
+    """MOABB searches a grid by its paradigm's scorer, or by the first of several."""
+    first = (
+        scorer[0] if isinstance(scorer, list) else next(iter(scorer.values())) if isinstance(scorer, dict) else scorer
+    )
+    if first is None or evaluation.tune_by or not any(pipeline.grid for pipeline in pipelines):
+        return evaluation
+    if not isinstance(first, str):
+        raise InputError("paradigm: a grid cannot be searched by its scorer. Give it a metric's name, or use metric=.")
+    return evaluation.with_keys(tune_by=first)
+
+
+def _table(results: Results) -> pd.DataFrame:
+    record = results.record
+    results.scores.attrs = {name: getattr(record, name) for name in ("failures", "skipped", "notes", "findings")}
+    results.scores.attrs["fits"] = {kind: record.settings.get(f"fits {kind}", 0) for kind in ("computed", "reused")}
+    return results.scores

@@ -1,1 +1,1 @@
-"""The command line: commands parse, call the workflow and print."""
+"""The command line: commands parse, call `benchmark.api` and print."""

@@ -3,6 +3,7 @@
 import importlib
 import os
 import pkgutil
+import shlex
 import sys
 from typing import Annotated
 
@@ -11,6 +12,7 @@ import typer
 from benchmark import __version__
 from benchmark.cli import commands
 from benchmark.errors import InputError
+from benchmark.store.provenance import COMMAND_LINE
 
 app = typer.Typer(
     help="Find out which EEG decoding method really works better.",
@@ -51,6 +53,7 @@ def main(arguments: list[str] | None = None) -> None:
             stream.reconfigure(errors="backslashreplace")  # a name that the console cannot show is no reason to stop
     # Where numba is installed, MNE spends seconds in each process on importing it, and saves milliseconds.
     os.environ.setdefault("MNE_USE_NUMBA", "false")
+    typed = COMMAND_LINE.set(shlex.join(["benchmark", *(sys.argv[1:] if arguments is None else arguments)]))
     try:
         app(arguments, prog_name="benchmark")
     except InputError as error:
@@ -60,3 +63,5 @@ def main(arguments: list[str] | None = None) -> None:
         where = f"{error.filename}: " if error.filename else ""
         print(f"Error: {where}{error.strerror or error}. Check the path, permissions and free space.", file=sys.stderr)
         sys.exit(2)
+    finally:
+        COMMAND_LINE.reset(typed)

@@ -1,32 +1,29 @@
-"""How `run` and `study` begin and end."""
+"""How the commands that give scores end."""
 
-import shlex
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import typer
 
+from benchmark.console import say
+
 if TYPE_CHECKING:
-    from benchmark.results.reading import Outcome
+    import pandas as pd
 
 
-def command_line(verb: str) -> str:
-    return shlex.join(["benchmark", *sys.argv[1:]]) if sys.argv[1:2] == [verb] else f"benchmark {verb}"
-
-
-def finish(outcome: "Outcome", out: Path, hint: str = "") -> None:
-    from benchmark.console import say
+def finish(scores: "pd.DataFrame", out: Path, hint: str = "") -> None:
     from benchmark.report.terminal import print_summary
+    from benchmark.statistics.analysis import analyse
 
-    settings = outcome.record.settings
-    if not outcome.scores.empty:
-        print_summary(outcome.scores, outcome.stats)
+    if not scores.empty:
+        print_summary(scores, analyse(scores))
         page = f"; open {out / 'report.html'}" if (out / "report.html").exists() else ""
-        counts = f"{settings['fits computed']} fits computed, {settings['fits reused']} reused"
-        say(f"\n{counts}. Results are in {out}{page}.")
+        say(
+            "\n{computed} fits computed, {reused} reused.".format(**scores.attrs["fits"])
+            + f" Results are in {out}{page}."
+        )
         if hint:
             say(hint)
-    if outcome.record.failures:
-        say(f"{len(outcome.record.failures)} results failed; the reasons are above.")
+    if failures := scores.attrs["failures"]:
+        say(f"{len(failures)} results failed; the reasons are above.")
         raise typer.Exit(1)

@@ -21,7 +21,12 @@ Out = Annotated[Path, Option(metavar="DIR", help="The results folder. What it al
 Jobs = Annotated[int | None, Option(metavar="N", help="Worker processes. Default: all cores.")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on the Dask cluster at tcp://HOST:PORT.")]
 Seed = Annotated[int | None, Option(metavar="N", help=f"Decides every random choice. Default: {DEFAULT_SEED}.")]
-Metric = Annotated[str | None, Option(metavar="NAME", help="Report this metric; it needs no refit.")]
+Metrics = Annotated[
+    list[str] | None, Option("--metric", metavar="NAME", help="Repeatable. Report this metric; it needs no refit.")
+]
+SaveModels = Annotated[
+    bool, Option("--save-models", help="Keep each fold's fitted pipeline, and one fitted on all trials.")
+]
 Plain = Annotated[bool, Option("--plain", help="Run ordinary scikit-learn, with no sharing and no fast kernels.")]
 NoReport = Annotated[bool, Option("--no-report", help="Write scores and statistics, but no plots or page.")]
 DryRun = Annotated[bool, Option("--dry-run", help="Show what would run; load and write nothing.")]

@@ -40,6 +40,11 @@ class Dataset(Definition):
         return interval
 
     @property
+    def has_rate(self) -> bool:
+        """False for bare arrays, whose trials are used as they are."""
+        return True
+
+    @property
     def data_dir(self) -> Path:
         """Where public data lives: --data-dir, else MNE_DATA, else MNE's default."""
         if self._data_dir:

@@ -54,6 +54,8 @@ class Pipeline:
     written: dict[str, Any] | None = None
     """Its keys as they were read, if it comes from YAML."""
     own_files: dict[str, bytes] = field(default_factory=dict)
+    runs_on: tuple[Any, ...] = ()
+    """The paradigms that `paradigms` names, once they are read."""
 
     def with_parameters(self, parameters: Mapping[str, Any]) -> "Pipeline":
         """A copy in which these parameters are fixed, and no longer searched."""

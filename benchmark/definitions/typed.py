@@ -1,5 +1,6 @@
 """Builds a dataset, paradigm or evaluation from its file: follows `extends`, and finds the class that `type` names."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -16,12 +17,17 @@ _MAX_PARENTS = 10
 
 
 def load(kind: str, base: type[D], given: Any, beside: Path | None = None) -> D:
-    """A paradigm or evaluation by name or file; one that is built already is passed on."""
+    """A paradigm or evaluation by name, file or keys; one that is built already is passed on."""
     if isinstance(given, base):
         return given
+    if isinstance(given, Mapping):
+        named = {"name": given.get("extends", given.get("type"))} | dict(given)
+        return build(kind, base, Document(Path(kind[:-1]), named))
     if not isinstance(given, str | Path):
+        theirs = "a paradigm of MOABB" if kind == "paradigms" else "a splitter of scikit-learn"
         raise InputError(
-            f"A {type(given).__name__} is none of our {kind}. Give a YAML file, or a name from `benchmark list {kind}`."
+            f"{kind[:-1]}: a {type(given).__name__} is none of our {kind}. Give a name from `benchmark list {kind}`, "
+            f"a YAML file, a dict of its keys, or {theirs}."
         )
     return build(kind, base, read_document(locate(kind, given, beside)))
 

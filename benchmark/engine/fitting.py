@@ -15,6 +15,7 @@ from benchmark.engine.epochs import as_epochs, caveats, takes_epochs
 from benchmark.engine.fold import Fit, Fold
 from benchmark.engine.inputs import configured, facts_of, globals_kept
 from benchmark.engine.plain import fit_plain
+from benchmark.engine.saved import pickled
 from benchmark.engine.sharing import Candidate, SharedFits, candidates_of
 from benchmark.errors import InputError, describe
 from benchmark.paradigms.trials import Trials
@@ -23,8 +24,8 @@ from benchmark.paradigms.trials import Trials
 class Engine:
     """Fits pipelines on one set of trials. Keep it between calls, and per-trial steps are not computed again."""
 
-    def __init__(self, trials: Trials, seed: int, plain: bool = False) -> None:
-        self.trials, self.seed, self.plain = trials, seed, plain
+    def __init__(self, trials: Trials, seed: int, plain: bool = False, save_models: bool = False) -> None:
+        self.trials, self.seed, self.plain, self.save_models = trials, seed, plain, save_models
         self.labels = np.unique(trials.origins.label, return_inverse=True)[1]
         self.shared = SharedFits(trials.data, self.labels, seed)
 
@@ -76,10 +77,13 @@ class Engine:
         try:
             if takes_epochs(estimator):
                 # As in MOABB, their labels stay names, from which SSVEP classifiers read the frequencies.
-                fit = fit_plain(estimator, grid, self.epochs, self.trials.origins.label, fold, self.seed)
+                fit, model = fit_plain(estimator, grid, self.epochs, self.trials.origins.label, fold, self.seed)
                 notes = [*fit.details.get("notes", []), *caveats(estimator)]
-                return replace(fit, details=fit.details | {"notes": notes})
-            return fit_plain(estimator, grid, self.trials.data, self.labels, fold, self.seed)
+                fit, names = replace(fit, details=fit.details | {"notes": notes}), None
+            else:
+                fit, model = fit_plain(estimator, grid, self.trials.data, self.labels, fold, self.seed)
+                names = np.unique(self.trials.origins.label)
+            return replace(fit, model=pickled(model, names)) if self.save_models else fit
         except Exception as error:
             return error
 

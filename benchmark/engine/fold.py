@@ -28,3 +28,5 @@ class Fit:
     """The grid point that was chosen."""
     details: dict[str, Any] = field(default_factory=dict)
     """The last step's `training_record_`, and under `notes` what the user should be told."""
+    model: bytes | None = None
+    """The fitted pipeline, pickled, if it was asked for."""

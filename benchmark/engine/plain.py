@@ -13,10 +13,11 @@ from benchmark.definitions.pipelines import Grid
 from benchmark.engine.answers import best_candidate, details_of, json_safe, predict, record_of
 from benchmark.engine.fold import Fit, Fold
 from benchmark.engine.inputs import fit_arguments, seed_globals
-from benchmark.evaluations.metrics import scorer
+from benchmark.evaluations.metrics import Predictions, scorer
 
 
-def fit_plain(estimator: Any, grid: Grid, data: Any, labels: NDArray[Any], fold: Fold, seed: int) -> Fit:
+def fit_plain(estimator: Any, grid: Grid, data: Any, labels: NDArray[Any], fold: Fold, seed: int) -> tuple[Fit, Any]:
+    """The fit and the fitted estimator."""
     split, classes = fold.split, np.unique(labels)
     started = time.perf_counter()
     chosen, scores = _search(estimator, grid, data, labels, fold, seed) if grid else ({}, np.empty((0, 0)))
@@ -39,9 +40,8 @@ def fit_plain(estimator: Any, grid: Grid, data: Any, labels: NDArray[Any], fold:
         extras |= {"X_val": features(split.select), "y_val": labels[split.select]}
     last.fit(training, labels[split.train], **extras)
     seconds = time.perf_counter() - started
-    return Fit(
-        predict(last, features(split.test), classes), seconds, json_safe(chosen), details_of(record_of(last), scores)
-    )
+    answers = predict(last, features(split.test), classes) if len(split.test) else Predictions(split.test)
+    return Fit(answers, seconds, json_safe(chosen), details_of(record_of(last), scores)), model
 
 
 def _search(

@@ -81,7 +81,7 @@ def score(metric: str, truth: NDArray[np.intp], predictions: Predictions, n_clas
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         try:
-            value = float(scorer(metric, n_classes)(Replay(predictions, n_classes), truth, truth))
+            value = float(scorer(metric, n_classes)(Replay(predictions, np.arange(n_classes)), Replay.trials, truth))
         except AttributeError:
             raise InputError(
                 f"{metric} needs a classifier that gives probabilities or decision values of the right kind. "

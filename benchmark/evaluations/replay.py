@@ -2,29 +2,39 @@
 
 from typing import Any
 
-import numpy as np
 from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils.metaestimators import available_if
 
 
-class Replay(ClassifierMixin, BaseEstimator):
-    """A classifier that answers with predictions made earlier, whatever it is asked about."""
+class _Trials:
+    """Stands in for the test trials, which are not stored."""
 
-    def __init__(self, predictions: Any, n_classes: int) -> None:
+
+class Replay(ClassifierMixin, BaseEstimator):
+    """A classifier that answers with predictions made earlier, if it is asked about its `trials`."""
+
+    trials = _Trials()
+
+    def __init__(self, predictions: Any, classes: Any) -> None:
         self.predictions = predictions
-        self.n_classes = n_classes
+        self.classes = classes
 
     @property
     def classes_(self) -> Any:
-        return np.arange(self.n_classes)
+        return self.classes
 
     def predict(self, X: Any) -> Any:
-        return self.predictions.labels
+        return self.classes[self._about(X).labels]
 
     @available_if(lambda self: self.predictions.decisions is not None)
     def decision_function(self, X: Any) -> Any:
-        return self.predictions.decisions
+        return self._about(X).decisions.copy()
 
     @available_if(lambda self: self.predictions.probabilities is not None)
     def predict_proba(self, X: Any) -> Any:
-        return self.predictions.probabilities
+        return self._about(X).probabilities.copy()
+
+    def _about(self, X: Any) -> Any:
+        if X is not self.trials:
+            raise ValueError("it asks about other trials than the tested ones")
+        return self.predictions

@@ -40,8 +40,9 @@ class Paradigm(Definition):
     """Use `bands` and not `band`. Trials get a last axis of bands."""
     filter_order: Annotated[int, Field(ge=1, le=16)] = 4
     """Order of the Butterworth filter, which runs forward and backward."""
-    window: Span | None = None
-    """Seconds from the start of the dataset's interval, both ends included. Default: the whole interval."""
+    window: Annotated[tuple[float, float | None], AfterValidator(_rising)] | None = None
+    """Seconds from the start of the dataset's interval, both ends included; null as the end is the interval's.
+    Default: the whole interval."""
     baseline: Span | None = None
     """Subtract each channel's mean over this span, in seconds from the start of the dataset's interval."""
     channels: Annotated[tuple[Position | str, ...], Field(min_length=1)] | Literal["common"] | None = None
@@ -91,7 +92,10 @@ class Paradigm(Definition):
     def span(self, dataset: Dataset, sfreq: float) -> tuple[float, float]:
         """Times of a trial's first and last sample, in seconds from its event."""
         start, stop = dataset.interval
-        return (start + self.window[0], start + self.window[1]) if self.window else (start, stop)
+        first, last = self.window or (0.0, None)
+        if last is None and start + first >= stop:
+            raise Unsuitable(f"its interval ends at {stop:g} s, before the window begins. Give the window an end.")
+        return start + first, stop if last is None else start + last
 
     def events_in(self, recording: Recording, classes: Sequence[str]) -> list[tuple[Event, str]]:
         """The events to cut trials at, each with the name of its stretch (see `Origins.stretch`)."""
@@ -112,7 +116,8 @@ class Paradigm(Definition):
             bands = (self.bands or ()) if self.filter_bank else [self.band]
             edges = ", ".join(_band_text(band) for band in bands if band) or "one band per class"
             parts.append(f"filtered ({edges}; Butterworth of order {self.filter_order}, forward and backward)")
-        window = f"{self.window[0]:g} to {self.window[1]:g} s of " if self.window else ""
+        first, last = self.window or (0.0, None)
+        window = (f"{first:g} s to the end of " if last is None else f"{first:g} to {last:g} s of ") * bool(self.window)
         parts.append(f"cut into trials over {window}each dataset's interval")
         if self.baseline:
             parts.append(f"corrected for the baseline from {self.baseline[0]:g} to {self.baseline[1]:g} s")

@@ -129,7 +129,7 @@ class _Run:
         return self._finish(cuts, first, sfreq, channels, columns)
 
     def _bands(self, sfreq: float) -> Sequence[Band | None]:
-        if getattr(self.dataset, "prepared", False):  # bare arrays, which have no sampling rate
+        if not self.dataset.has_rate:
             if any(getattr(self.paradigm, key) for key in ("filter_bank", "window", "baseline", "resample")):
                 raise Unsuitable("it needs a sampling rate. Pass benchmark.in_memory(X, y, groups, sfreq=...).")
             return [None]

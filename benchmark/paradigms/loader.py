@@ -29,7 +29,7 @@ class TrialLoader:
     subject: str
     seed: int
 
-    def load(self) -> tuple[Trials, str]:
+    def load(self, for_reload: bool = True) -> tuple[Trials, str]:
         """The trials, and a cache_key with which `reload` gets the same ones again."""
         content = self._content()
         key = self._key(content)
@@ -39,7 +39,8 @@ class TrialLoader:
         # Asked again, since the files may have been downloaded or changed meanwhile.
         now = self._content()
         cache_key = key if key and now == content else trials.digest()
-        _write(cache_key, trials)
+        if for_reload or cache_key == key:
+            _write(cache_key, trials)
         return replace(trials, checksum=now or ""), cache_key
 
     def reload(self, cache_key: str) -> Trials:

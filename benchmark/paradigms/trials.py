@@ -1,13 +1,17 @@
 """What a paradigm returns."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from benchmark.digests import digest
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,6 +46,16 @@ class Origins:
         numbers: dict[tuple[str, ...], int] = {}
         rows = zip(*(getattr(self, name).tolist() for name in names), strict=True)
         return np.array([numbers.setdefault(row, len(numbers)) for row in rows], dtype=np.intp)
+
+    def table(self, *more: str) -> "pd.DataFrame":
+        """A row for each trial, like MOABB's metadata: subjects are numbers if all their names are."""
+        import pandas as pd
+
+        names = ["subject", "session", "run", *(name for name in ("block", "stretch") if any(getattr(self, name)))]
+        columns = {name: getattr(self, name) for name in [*names, *more]}
+        if all(re.fullmatch(r"0|[1-9][0-9]{0,17}", name) for name in set(self.subject.tolist())):
+            columns["subject"] = self.subject.astype(np.int64)
+        return pd.DataFrame(columns)
 
     @classmethod
     def join(cls, parts: Sequence[Self]) -> Self:

@@ -2,14 +2,11 @@
 
 from itertools import count
 from pathlib import Path
-from typing import Any
-
-import pandas as pd
 
 from benchmark.atomic import replacing
 from benchmark.definitions.lookup import STUDY_HEADING
 from benchmark.digests import digest
-from benchmark.store.provenance import Provenance
+from benchmark.results.reading import Results
 
 FILE_NAME = "study.yml"
 
@@ -36,20 +33,17 @@ def heading(body: bytes) -> bytes:
     return STUDY_HEADING + f" ({digest(body)[:8]}). The next run replaces this file, unless you edit it.".encode()
 
 
-def write_outputs(scores: pd.DataFrame, record: Provenance, out: Path, no_report: bool) -> list[dict[str, Any]]:
-    """Write the table, the statistics and the report, and return the statistics."""
+def write_outputs(results: Results, no_report: bool) -> None:
+    """Write the table, the statistics and the report."""
     from benchmark.report.files import remove_report
     from benchmark.report.tables import write_csv
-    from benchmark.statistics.analysis import analyse, as_json
+    from benchmark.statistics.analysis import as_json
 
-    write_csv(scores, out / "scores.csv")
-    stats = [] if scores.empty else analyse(scores)
-    with replacing(out / "stats.json") as scratch:
-        scratch.write_text(as_json(stats), encoding="utf-8")
-    if no_report or scores.empty:
-        remove_report(out)  # an earlier run's plots must not stand beside these scores
+    write_csv(results.scores, results.folder / "scores.csv")
+    put(results.folder / "stats.json", as_json(results.stats).encode())
+    if no_report or results.scores.empty:
+        remove_report(results.folder)  # an earlier run's plots must not stand beside these scores
     else:
         from benchmark.report.outputs import write_report
 
-        write_report(scores, stats, record, out)
-    return stats
+        write_report(results.scores, results.stats, results.record, results.folder)

@@ -67,15 +67,15 @@ def skip_lines(skipped: Sequence[dict[str, str]]) -> list[str]:
 
 
 def tell(record: Provenance) -> None:
-    _tell_some("Note", record.notes)
+    tell_some("Note", record.notes)
     for level in ("warning", "leak"):
-        _tell_some(f"Audit {level}", [one["message"] for one in record.findings if one["level"] == level])
-    _tell_some("Skipped", skip_lines(record.skipped), 3 * _MOST)
-    _tell_some("Failed", failure_lines(record.failures), 3 * _MOST)
+        tell_some(f"Audit {level}", [one["message"] for one in record.findings if one["level"] == level])
+    tell_some("Skipped", skip_lines(record.skipped), 3 * _MOST)
+    tell_some("Failed", failure_lines(record.failures), 3 * _MOST)
 
 
-def _tell_some(kind: str, lines: Sequence[str], most: int = _MOST) -> None:
+def tell_some(kind: str, lines: Sequence[str], most: int = _MOST, more: str = ", which report.html lists") -> None:
     for line in lines[:most]:
         say(f"{kind}: {line}")
     if len(lines) > most:
-        say(f"{kind}: ... and {len(lines) - most} more, which report.html lists.")
+        say(f"{kind}: ... and {len(lines) - most} more{more}.")

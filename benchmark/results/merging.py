@@ -12,9 +12,11 @@ from benchmark.results.earlier_run import row_name
 from benchmark.results.folder import free_name, put, write_outputs
 from benchmark.results.log import RunLog, tell
 from benchmark.results.merged_provenance import Job, check_settings, merged_provenance
-from benchmark.results.reading import Outcome, as_frame
+from benchmark.results.reading import Results, as_frame
 from benchmark.results.scoring import score_run, stored_results, swept_columns
 from benchmark.store.database import CrossValidation, ResultsStore
+from benchmark.store.models import model_path
+from benchmark.store.provenance import COMMAND_LINE
 
 _MOST_CONFLICTS = 10
 _SAME = 1e-12  # scores closer than this differ only by the order of a sum
@@ -37,7 +39,7 @@ class _Piece:
         return self.store.path.parent
 
 
-def merge(folders: Sequence[Path], out: Path, no_report: bool, command: str) -> Outcome:
+def merge_folders(folders: Sequence[Path], out: Path, no_report: bool) -> Results:
     """Each folder gives its last finished run. Nothing is written unless all of them agree."""
     folders = list({folder.resolve(): folder for folder in folders}.values())
     if len(folders) < 2:
@@ -53,11 +55,12 @@ def merge(folders: Sequence[Path], out: Path, no_report: bool, command: str) -> 
         check_settings(records)
         _check_training_subjects(pieces)
         taken = _without_repeats(pieces)
-        record = merged_provenance(records, command, _scored(pieces))
+        record = merged_provenance(records, COMMAND_LINE.get() or "benchmark.api.merge", _scored(pieces))
         with ResultsStore(out, write=True) as store:
             run = store.begin_run()
             for position, piece in enumerate(taken):
                 store.add_folds({key: piece.store.fold(key) for key, _ in piece.result.folds})
+                _copy_models(piece, out)
                 trial_sets = {one: piece.store.origins([one]) for one in piece.result.trial_sets}
                 store.add_results(run, position, [piece.result], trial_sets)
             scores = score_run(store, run, RunLog())
@@ -66,8 +69,9 @@ def merge(folders: Sequence[Path], out: Path, no_report: bool, command: str) -> 
             store.finish_run(run, record)
     _gather_studies(folders, out)
     tell(record)
-    frame = as_frame(scores.rows)
-    return Outcome(frame, write_outputs(frame, record, out, no_report), record)
+    results = Results(as_frame(scores.rows), record, out, run)
+    write_outputs(results, no_report)
+    return results
 
 
 def _pieces(store: ResultsStore, run: int) -> list[_Piece]:
@@ -87,6 +91,13 @@ def _pieces(store: ResultsStore, run: int) -> list[_Piece]:
         its = {row: score for name in names for row, score in scores.get(name, {}).items()}
         pieces += [_Piece(store, result, its, subjects)] if its else []
     return pieces
+
+
+def _copy_models(piece: _Piece, out: Path) -> None:
+    """As bytes: merging unpickles nothing."""
+    for key, _ in [] if piece.result.refits is None else [*piece.result.folds, *piece.result.refits]:
+        if (path := model_path(piece.folder, key)).is_file():
+            put(model_path(out, key), path.read_bytes())
 
 
 def _scored(pieces: Sequence[_Piece]) -> dict[Path, set[Job]]:

@@ -1,20 +1,21 @@
 """Turns stored predictions into rows of scores."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from benchmark.errors import InputError, Unsuitable
+from benchmark.errors import Unsuitable
 from benchmark.evaluations.metrics import Predictions, score
+from benchmark.evaluations.scorers import own_score
 from benchmark.paradigms.trials import Origins
+from benchmark.results.cells import Cell, cells_of
 from benchmark.results.log import RunLog
-from benchmark.store.database import CrossValidation, ResultsStore, StoredFold
+from benchmark.store.database import CrossValidation, ResultsStore
 from benchmark.store.provenance import SWEPT
-
-Cell = tuple[str, str, str, str]  # dataset, subject, session, and the split's tags as JSON
 
 
 @dataclass
@@ -48,48 +49,63 @@ def score_run(store: ResultsStore, run: int, log: RunLog, metric: str | None = N
     scores = Scores()
     for result, origins in stored_results(store, run):
         classes, labels = np.unique(origins.label, return_inverse=True)
-        for (dataset, subject, session, tags), (n_trials, parts) in _by_cell(store, result, origins).items():
-            tested = np.unique(np.concatenate([fold.test[inside] for fold, inside in parts]))
-            answers = [(labels[fold.test[inside]], fold.fit.predictions.take(inside)) for fold, inside in parts]
-            swept = swept_columns(result, json.loads(tags))
-            about = {
-                "task": result.task,
-                "evaluation": result.evaluation,
-                "dataset": dataset,
-                "pipeline": result.pipeline,
-            }
-            for truth, predictions in answers:
+        for cell in cells_of(store, result, origins):
+            swept = swept_columns(result, cell.tags)
+            about = {"task": result.task, "evaluation": result.evaluation, "dataset": cell.dataset}
+            about["pipeline"] = result.pipeline
+            answers, tested = cell.answers(labels), np.unique(np.concatenate(cell.tested))
+            for (truth, predictions), fold in zip(answers, cell.folds, strict=True):
                 scores.count(about | {"sweep": swept, "classes": classes.tolist()}, truth, predictions.labels)
-            for fold, _ in parts:
                 log.note(f"{result.pipeline}: {note}" for note in fold.fit.details.get("notes", []))
+            row = {
+                "subject": cell.subject,
+                "session": cell.session,
+                "paradigm": result.paradigm,
+                "fit_time": float(np.mean([fold.fit.fit_time for fold in cell.folds])),
+                "n_trials": cell.n_trials,
+                "n_channels": result.n_channels,
+                "simulated": result.simulated,
+                "n_classes": len(classes),
+                "n_test": len(tested),
+                "n_train": float(np.mean([fold.n_train for fold in cell.folds])),
+                "majority": float(np.bincount(labels[tested]).max() / len(tested)),
+            }
             for name in [metric] if metric else result.metrics:
-                try:
-                    value = _mean_score(name, answers, len(classes), result.seconds)
-                except Unsuitable as reason:
-                    log.skip(f"{dataset} ({result.paradigm}, {result.evaluation})", str(reason), subject)
-                    continue
-                except (InputError, ValueError) as error:
-                    log.fail(dataset, subject, result.pipeline, str(error))
-                    continue
-                row: dict[str, Any] = {
-                    "subject": subject,
-                    "session": session,
-                    "paradigm": result.paradigm,
-                    "metric": name,
-                }
-                row |= {
-                    "score": value,
-                    "fit_time": float(np.mean([fold.fit.fit_time for fold, _ in parts])),
-                    "n_trials": n_trials,
-                    "n_channels": result.n_channels,
-                    "simulated": result.simulated,
-                    "n_classes": len(classes),
-                    "n_test": len(tested),
-                    "n_train": float(np.mean([fold.n_train for fold, _ in parts])),
-                    "majority": float(np.bincount(labels[tested]).max() / len(tested)),
-                }
-                scores.rows.append(about | row | swept)
+                with _logged(log, result, cell):
+                    own = result.own_scores.get(name)
+                    value = (
+                        _mean_score(name, answers, len(classes), result.seconds) if own is None else own.get(cell.name)
+                    )
+                    if value is not None:
+                        scores.rows.append(about | row | {"metric": name, "score": value} | swept)
     return scores
+
+
+def own_scores(
+    store: ResultsStore, result: CrossValidation, origins: Origins, scorers: Mapping[str, Any], log: RunLog
+) -> dict[str, dict[str, float]]:
+    """What the user's scorers give, by metric and cell."""
+    classes, labels = np.unique(origins.label, return_inverse=True)
+    found: dict[str, dict[str, float]] = {name: {} for name in scorers}
+    for cell in cells_of(store, result, origins) if scorers else ():
+        answers = cell.answers(labels)
+        for name, scorer in scorers.items():
+            with _logged(log, result, cell):
+                if isinstance(scorer, str):
+                    found[name][cell.name] = _mean_score(scorer, answers, len(classes), result.seconds)
+                else:
+                    found[name][cell.name] = float(np.mean([own_score(name, scorer, *one, classes) for one in answers]))
+    return found
+
+
+@contextmanager
+def _logged(log: RunLog, result: CrossValidation, cell: Cell) -> Iterator[None]:
+    try:
+        yield
+    except Unsuitable as reason:
+        log.skip(f"{cell.dataset} ({result.paradigm}, {result.evaluation})", str(reason), cell.subject)
+    except ValueError as error:
+        log.fail(cell.dataset, cell.subject, result.pipeline, str(error))
 
 
 def _mean_score(metric: str, answers: list[tuple[Any, Predictions]], n_classes: int, seconds: float) -> float:
@@ -98,24 +114,3 @@ def _mean_score(metric: str, answers: list[tuple[Any, Predictions]], n_classes: 
         pooled = Predictions(np.concatenate([predictions.labels for _, predictions in answers]))
         answers = [(np.concatenate([truth for truth, _ in answers]), pooled)]
     return float(np.mean([score(metric, truth, predictions, n_classes, seconds) for truth, predictions in answers]))
-
-
-def _by_cell(
-    store: ResultsStore, result: CrossValidation, origins: Origins
-) -> dict[Cell, tuple[int, list[tuple[StoredFold, Any]]]]:
-    """For each complete cell: its number of trials, and each fold with the positions of the cell's test trials."""
-    by_session = result.score_by == "session"
-    groups = origins.groups("dataset", "subject", *["session"] * by_session)
-    first, sizes = np.unique(groups, return_index=True, return_counts=True)[1:]
-    lost = {(group, json.dumps(tags)) for test, tags in result.lost for group in np.unique(groups[test]).tolist()}
-    cells: dict[Cell, tuple[int, list[tuple[StoredFold, Any]]]] = {}
-    for key, tags in result.folds:
-        fold = store.fold(key)
-        for group in np.unique(groups[fold.test]).tolist():
-            if (group, json.dumps(tags)) not in lost:
-                trial = first[group]
-                session = str(origins.session[trial]) if by_session else "all"
-                cell = (str(origins.dataset[trial]), str(origins.subject[trial]), session, json.dumps(tags))
-                inside = np.flatnonzero(groups[fold.test] == group)
-                cells.setdefault(cell, (int(sizes[group]), []))[1].append((fold, inside))
-    return cells

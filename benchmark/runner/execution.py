@@ -13,12 +13,14 @@ from benchmark.evaluations.metrics import default_metric
 from benchmark.paradigms.joining import check_size, common_channels
 from benchmark.paradigms.trials import Origins, Trials
 from benchmark.results.log import RunLog, name_subjects
+from benchmark.results.scoring import own_scores
 from benchmark.runner import tasks
 from benchmark.runner.options import Options
 from benchmark.runner.units import Unit, make_folds, objection, warnings_of
 from benchmark.runner.workers.pool import Failed, Pool
 from benchmark.store.database import CrossValidation, ResultsStore, StoredFold
 from benchmark.store.keys import environment_key, fold_keys, pipeline_key
+from benchmark.store.models import model_path, write_model
 
 Work = list[tuple[int, list[int]]]  # folds, each with the pipelines to fit on it, all by position
 
@@ -56,6 +58,7 @@ class Execution:
         self.run = store.begin_run()
         self.environment = environment_key()  # before any worker is forked, so that they inherit it
         self.audit = audit
+        self.plain = options.plain or options.save_models  # a saved model holds the real steps, not their stand-ins
         self.folds = Counter[str]()  # "computed" and "reused"
         self.checksums: dict[str, dict[str, set[str]]] = {}  # by dataset with its classes, and by subject
         self._to_load: deque[tuple[Unit, int]] = deque()
@@ -95,7 +98,8 @@ class Execution:
             pipelines=[unit.experiment.pipelines[number] for number in used],
             work=[(unit.folds[fold], [used.index(number) for number in numbers]) for fold, numbers in fitting.work],
             seed=self.options.seed,
-            plain=self.options.plain,
+            plain=self.plain,
+            save_models=self.options.save_models,
             environment=self.environment,
         )
         self.pool.submit(fitting, tasks.fit, task)
@@ -142,16 +146,18 @@ class Execution:
         experiment, origins, usable = unit.experiment, unit.origins(), unit.usable()
         check_size(sum(loaded.n_bytes for _, _, loaded in usable), experiment.dataset.name)
         self._channels(unit)
-        folds, reasons, no_search = make_folds(experiment, origins, self.options.seed)
+        folds, reasons, no_search = make_folds(experiment, origins, self.options.seed, self.options.save_models)
         for reason in reasons:
             self.log.skip(experiment.label, reason, unit.subject)
         if len(usable) < len(unit.parts):
             self.log.note([f"{experiment.label}: the subjects that could not be loaded were not trained on."])
-        self.audit.add_splits(origins, [fold.split for fold in folds], experiment.evaluation.name)
+        self.audit.add_splits(
+            origins, [fold.split for fold in folds if len(fold.split.test)], experiment.evaluation.name
+        )
         pipelines, declined = [], set()
         for number, pipeline in enumerate(experiment.pipelines):
             if id(pipeline) not in self._pipeline_keys:
-                self._pipeline_keys[id(pipeline)] = pipeline_key(pipeline, self.options.seed, self.options.plain)
+                self._pipeline_keys[id(pipeline)] = pipeline_key(pipeline, self.options.seed, self.plain)
             pipelines.append((self._pipeline_keys[id(pipeline)], bool(pipeline.grid)))
             if why_not := (no_search if pipeline.grid else None) or objection(pipeline, origins, folds):
                 self.log.skip(f"{pipeline.name} on {experiment.label}", why_not, unit.subject)
@@ -164,10 +170,13 @@ class Execution:
         for fold, keys in enumerate(unit.keys):
             wanted = {key: n for n, key in enumerate(keys) if key not in seen and n not in declined}
             seen |= wanted.keys()  # repeats of a split can coincide, and so can two pipelines
-            numbers = [number for key, number in wanted.items() if not self.store.has(key)]
+            numbers = [number for key, number in wanted.items() if not self._has(key)]
             self.folds["reused"] += len(wanted) - len(numbers)
             work += [(fold, numbers)] if numbers else []
         return work
+
+    def _has(self, key: str) -> bool:
+        return self.store.has(key) and (not self.options.save_models or model_path(self.options.out, key).is_file())
 
     def _divide(self, unit: Unit, work: Work) -> list[Work]:
         """Whole units share most; pieces keep every worker busy when the units are few, large or the last."""
@@ -204,7 +213,10 @@ class Execution:
                     self.log.skip(unit.experiment.label, fit, unit.subject)
                 else:
                     self._fail(unit, fold, number, fit, whole=isinstance(outcome, Failed) and outcome.bad_input)
-        self.store.add_folds(finished)
+        self.store.add_folds(finished, replace=self.options.save_models)
+        for key, stored in finished.items():
+            if stored.fit.model:
+                write_model(self.options.out, key, stored.fit.model)
         self.folds["computed"] += len(finished)
         self.advance(fitting.share)
         unit.open_tasks -= 1
@@ -212,7 +224,8 @@ class Execution:
             self._finish(unit)
 
     def _fail(self, unit: Unit, fold: int, number: int, reason: str, whole: bool) -> None:
-        tested = unit.origins().take(unit.folds[fold].split.test)
+        split = unit.folds[fold].split
+        tested = unit.origins().take(split.test if len(split.test) else split.train)
         twins = [
             one
             for one, key in zip(unit.experiment.pipelines, unit.keys[fold], strict=True)
@@ -236,12 +249,13 @@ class Execution:
     def _result(self, unit: Unit, number: int) -> CrossValidation:
         experiment, loaded = unit.experiment, [loaded for _, _, loaded in unit.usable()]
         dataset, paradigm, evaluation = experiment.dataset, experiment.paradigm, experiment.evaluation
-        metric = evaluation.metric or default_metric(len(paradigm.classes_for(dataset)))
+        metric = self.options.metric or evaluation.metric or default_metric(len(experiment.classes))
         folds = [
-            (keys[number], fold.split, self.store.has(keys[number]))
+            (keys[number], fold.split, self._has(keys[number]))
             for keys, fold in zip(unit.keys, unit.folds, strict=True)
         ]
-        return CrossValidation(
+        refits = [(key, split.train.tolist()) for key, split, stored in folds if stored and not len(split.test)]
+        result = CrossValidation(
             paradigm=paradigm.name,
             evaluation=evaluation.name,
             pipeline=experiment.pipelines[number].name,
@@ -253,8 +267,12 @@ class Execution:
             seconds=min(one.seconds for one in loaded) + evaluation.selection_pause,
             n_channels=len(self._channels(unit)),
             trial_sets=[one.digest for one in loaded],
-            folds=[(key, split.tags) for key, split, stored in folds if stored],
+            folds=[(key, split.tags) for key, split, stored in folds if stored and len(split.test)],
             lost=[(split.test.tolist(), split.tags) for _, split, stored in folds if not stored],
+            refits=refits if self.options.save_models else None,
+        )
+        return replace(
+            result, own_scores=own_scores(self.store, result, unit.origins(), self.options.scorers, self.log)
         )
 
     def _note_mixed_recordings(self) -> None:

@@ -2,18 +2,16 @@
 
 import json
 import re
-from pathlib import Path
 from typing import Any
 
 import yaml
 
 from benchmark.definitions.document import YesNo
-from benchmark.definitions.lookup import STUDY_FILES, locate
+from benchmark.definitions.lookup import STUDY_FILES
 from benchmark.definitions.pipelines import Pipeline
 from benchmark.definitions.registry import name_of_type
 from benchmark.definitions.schema import Definition
 from benchmark.digests import digest
-from benchmark.paradigms.load import load_paradigm
 
 _ADDED = b"\n# Added by benchmark: the paradigms as they were in the run.\n"
 
@@ -82,7 +80,6 @@ class Freezer:
     def __init__(self) -> None:
         self.files: dict[str, bytes] = {}
         """By path from the results folder."""
-        self._paradigms: dict[Path, str] = {}
 
     def definition(self, definition: Definition, **changes: Any) -> dict[str, Any] | str:
         keys = keys_of(definition) | changes
@@ -91,7 +88,8 @@ class Freezer:
     def pipeline(self, pipeline: Pipeline) -> dict[str, Any] | str:
         if pipeline.path is None:
             raise NotWritable
-        paradigms = [self._paradigm(name, pipeline.path.parent) for name in pipeline.paradigms]
+        # A pipeline names its paradigms and cannot hold them, so each gets a file.
+        paradigms = [self._file(one.name, keys_of(one), one._own_files) for one in pipeline.runs_on]
         if pipeline.written is not None and not pipeline.own_files:
             return pipeline.written | {"paradigms": paradigms}
         paradigms = [f"../../{path}" for path in paradigms]
@@ -110,11 +108,3 @@ class Freezer:
 
     def _file(self, name: str, keys: dict[str, Any], code: dict[str, bytes]) -> str:
         return f"{self.folder(name, code | {'definition.yml': as_yaml(keys)})}/definition.yml"
-
-    def _paradigm(self, name: str, beside: Path) -> str:
-        """A pipeline names its paradigms and cannot hold them, so each gets a file."""
-        path = locate("paradigms", name, beside)
-        if path not in self._paradigms:
-            paradigm = load_paradigm(path)
-            self._paradigms[path] = self._file(paradigm.name, keys_of(paradigm), paradigm._own_files)
-        return self._paradigms[path]

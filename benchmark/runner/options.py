@@ -1,12 +1,15 @@
-"""The options that `run` and `study` share."""
+"""The options that the public functions share, checked once."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from numbers import Integral
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 from benchmark.defaults import DEFAULT_SEED
 from benchmark.errors import InputError
+from benchmark.evaluations.scorers import named_metrics
 from benchmark.runner.workers.opening import count_jobs
 
 
@@ -15,11 +18,16 @@ class Options:
     subjects: str | int | Iterable[int | str] | None = None
     data_dir: Path | None = None
     out: Path = Path("results")
+    writes: bool = True
+    """False for `out=None`."""
     jobs: int | None = None
     scheduler: str | None = None
     seed: int = DEFAULT_SEED
-    metric: str | None = None
+    metric: str | tuple[str, ...] | None = None
+    scorers: dict[str, Any] = field(default_factory=dict)
+    """The user's own, for some of the names in `metric`."""
     plain: bool = False
+    save_models: bool = False
     no_report: bool = False
     dry_run: bool = False
     accept_licence: bool = False
@@ -32,13 +40,37 @@ class Options:
         count_jobs(self.jobs)
         if self.data_dir is not None and self.data_dir.is_file():
             raise InputError(f"{self.data_dir}: is a file. Give --data-dir the folder that holds the data.")
+        if self.save_models and not self.writes:
+            raise InputError("save_models: the models need a folder, and out is None. Give out a folder.")
+
+    @classmethod
+    def of(cls, arguments: Mapping[str, Any]) -> Self:
+        """From the arguments of a public function. Those that are no option, or None, are passed over."""
+        values = {name: one for name, one in arguments.items() if name in cls.__dataclass_fields__ and one is not None}
+        for name in values.keys() & {"data_dir", "out"}:
+            values[name] = as_path(name, values[name])
+        for name in values.keys() & {"seed", "jobs"}:
+            if not isinstance(values[name], Integral):
+                raise InputError(f"{name} is {values[name]!r}. Give a whole number.")
+            values[name] = int(values[name])  # it may be NumPy's
+        if isinstance(subjects := values.get("subjects"), Iterable) and not isinstance(subjects, str):
+            values["subjects"] = tuple(subjects)
+        elif not isinstance(subjects, str | Integral | None):
+            raise InputError(f"subjects is {subjects!r}. Give a list, or text such as '1-10,12'.")
+        if values.get("metric") in ("", [""]):
+            del values["metric"]
+        if "metric" in values:
+            metrics = named_metrics(values["metric"])
+            values["metric"] = tuple(metrics) if len(metrics) > 1 else next(iter(metrics))
+            values["scorers"] = {name: scorer for name, scorer in metrics.items() if scorer is not None}
+        return cls(**values, writes=arguments.get("out", "") is not None)
+
+    @property
+    def metrics(self) -> list[str]:
+        return [self.metric] if isinstance(self.metric, str) else list(self.metric or ())
 
 
-def as_list(given: Any) -> list[Any]:
-    """A repeatable option's values. A tuple of arrays, or a list of MNE objects, is one dataset."""
-    if given is None:
-        return []
-    several = isinstance(given, list | tuple) and not any(
-        hasattr(item, "shape") or hasattr(item, "ch_names") for item in given
-    )
-    return list(given) if several else [given]
+def as_path(argument: str, given: Any) -> Path:
+    if not isinstance(given, str | os.PathLike):
+        raise InputError(f"{argument}: a {type(given).__name__} is no path. Give a folder's name.")
+    return Path(given).expanduser()

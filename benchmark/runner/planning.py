@@ -3,20 +3,21 @@
 import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 from benchmark.datasets.base import Dataset
 from benchmark.definitions.pipelines import Pipeline, parts_of
-from benchmark.errors import InputError, Unsuitable, suggest
+from benchmark.errors import InputError, Unsuitable
 from benchmark.evaluations.base import Evaluation
 from benchmark.paradigms.base import Paradigm
 from benchmark.paradigms.load import load_paradigm
 from benchmark.results.log import RunLog
 from benchmark.runner.options import Options
-from benchmark.runner.subjects import SubjectChoice
+from benchmark.runner.resolving import with_paradigms
+from benchmark.runner.subjects import choose_subjects
 
 _NO_OTHER_TRIALS = ("band", "bands", "filter_bank", "classes", "n_classes", "fallback_classes")
-# For estimators that name no paradigm: the first that suits the dataset.
 _USUAL_PARADIGMS = {
     "imagery": ("LeftRightImagery", "MotorImagery"),
     "ssvep": ("SSVEP",),
@@ -39,6 +40,10 @@ class Experiment:
     unswept: "Experiment | None" = None
     """The experiment that a sweep made this one from."""
 
+    @cached_property
+    def classes(self) -> tuple[str, ...]:
+        return self.paradigm.classes_for(self.dataset)
+
     @property
     def label(self) -> str:
         swept = "".join(f", {key} = {value}" for key, value in self.sweep.items())
@@ -55,11 +60,11 @@ def plan(
 ) -> list[Experiment]:
     """With no `paradigms`, each pipeline runs on those that it names."""
     _refuse_equal_names("datasets", [(one.name, one._document.path if one._document else "") for one in datasets])
-    subjects = _choose_subjects(datasets, options, log)
-    named = _Named()
+    subjects = choose_subjects(datasets, options, log)
+    pipelines = with_paradigms(pipelines)
     experiments: list[Experiment] = []
     for dataset in [dataset for dataset in datasets if subjects[dataset.name]]:
-        found = _match(dataset, paradigms, pipelines, named, log)
+        found = _match(dataset, paradigms, pipelines, log)
         _refuse_equal_names("paradigms", [(one.name, one._document.path if one._document else "") for one, _ in found])
         log.note(_unlike_trials(dataset, [one for one, _ in found]))
         experiments += [Experiment(dataset, subjects[dataset.name], one, evaluation, its) for one, its in found]
@@ -70,7 +75,7 @@ def plan(
     running = {id(pipeline) for experiment in experiments for pipeline in experiment.pipelines}
     idle: dict[str, list[str]] = {}
     for pipeline in [pipeline for pipeline in pipelines if id(pipeline) not in running and pipeline.paradigms]:
-        kinds = sorted({one.family + " (filter bank)" * one.filter_bank for one in named.of(pipeline)})
+        kinds = sorted({one.family + " (filter bank)" * one.filter_bank for one in pipeline.runs_on})
         idle.setdefault(" or ".join(kinds), []).append(pipeline.name)
     for kind, names in idle.items():
         log.skip(
@@ -81,38 +86,20 @@ def plan(
     return experiments
 
 
-class _Named:
-    """The paradigms that pipelines name, each read once."""
-
-    def __init__(self) -> None:
-        self._loaded: dict[tuple[str, Any], Paradigm] = {}
-
-    def one(self, name: str, pipeline: Pipeline) -> Paradigm:
-        key = (name, pipeline.path.parent if pipeline.path else None)
-        if key not in self._loaded:
-            self._loaded[key] = load_paradigm(*key)
-        return self._loaded[key]
-
-    def of(self, pipeline: Pipeline) -> list[Paradigm]:
-        return [self.one(name, pipeline) for name in pipeline.paradigms]
-
-
 def _match(
-    dataset: Dataset, chosen: Sequence[Paradigm], pipelines: Sequence[Pipeline], named: _Named, log: RunLog
+    dataset: Dataset, chosen: Sequence[Paradigm], pipelines: Sequence[Pipeline], log: RunLog
 ) -> list[tuple[Paradigm, tuple[Pipeline, ...]]]:
     """Each paradigm that suits the dataset, with its pipelines. Paradigms that cut the same trials count as one."""
     found: dict[str, tuple[Paradigm, dict[int, Pipeline]]] = {}
     offered = False
     for pipeline in pipelines:
-        if getattr(dataset, "prepared", False) and any(
-            "sfreq" in getattr(one, "needs", ()) for one in parts_of(pipeline.estimator)
-        ):
+        if not dataset.has_rate and any("sfreq" in getattr(one, "needs", ()) for one in parts_of(pipeline.estimator)):
             log.skip(pipeline.name, "it needs a sampling rate. Pass benchmark.in_memory(X, y, groups, sfreq=...).")
             continue
         if chosen:
-            options = [form for one in chosen for form in _forms(one, named.of(pipeline), chosen)]
+            options = [form for one in chosen for form in _forms(one, pipeline.runs_on, chosen)]
         else:
-            options = named.of(pipeline) or [named.one(name, pipeline) for name in _USUAL_PARADIGMS[dataset.paradigm]]
+            options = list(pipeline.runs_on) or usual_paradigms(dataset)
         reasons, placed = {}, False
         for paradigm in [one for one in options if one.family == dataset.paradigm]:
             offered = True
@@ -123,16 +110,28 @@ def _match(
                 continue
             if chosen or pipeline.paradigms or not placed:
                 found.setdefault(identity, (paradigm, {}))[1][id(pipeline)] = pipeline
-            if not (chosen or pipeline.paradigms or placed) and dataset.paradigm == "imagery":
-                rest = ", ".join(name for name in dataset.events if name not in paradigm.classes_for(dataset))
-                fix = "To decode all classes, choose the paradigm MotorImagery."
-                log.note([f"{dataset.name}: {paradigm.name} leaves out the trials of {rest}. {fix}"] * bool(rest))
+            if not (chosen or pipeline.paradigms or placed):
+                log.note(left_out(dataset, paradigm))
             placed = True
         for name, why in reasons.items() if chosen or not placed else ():
             log.skip(f"{dataset.name} ({name})", why)
     if not offered and not dataset.simulated:
         log.skip(dataset.name, f"no pipeline and paradigm of this run are for {dataset.paradigm} data.")
     return [(paradigm, tuple(its.values())) for paradigm, its in found.values()]
+
+
+def usual_paradigms(dataset: Dataset) -> list[Paradigm]:
+    """For estimators that name none. The first that suits the dataset is taken."""
+    return [load_paradigm(name) for name in _USUAL_PARADIGMS[dataset.paradigm]]
+
+
+def left_out(dataset: Dataset, paradigm: Paradigm) -> list[str]:
+    """A note on the classes that a paradigm does not take, if there are any."""
+    rest = ", ".join(name for name in dataset.events if name not in paradigm.classes_for(dataset))
+    fix = "choose the paradigm MotorImagery" if dataset.paradigm == "imagery" else "list them under 'classes'"
+    return [f"{dataset.name}: {paradigm.name} leaves out the trials of {rest}. To decode all classes, {fix}."] * bool(
+        rest
+    )
 
 
 def _forms(paradigm: Paradigm, named: Sequence[Paradigm], chosen: Sequence[Paradigm]) -> list[Paradigm]:
@@ -173,34 +172,10 @@ def _refuse_equal_names(kind: str, entries: Sequence[tuple[str, Any]]) -> None:
         seen[name] = path
 
 
-def _choose_subjects(datasets: Sequence[Dataset], options: Options, log: RunLog) -> dict[str, tuple[str, ...]]:
-    everyone = {dataset.name: tuple(map(str, dataset.subject_ids())) for dataset in datasets}
-    for name, subjects in everyone.items():
-        if not subjects or len(set(subjects)) < len(subjects):
-            raise InputError(
-                f"{name}: lists {'a subject twice' if subjects else 'no subject'}. Check --data-dir, or its definition."
-            )
-    if options.subjects is None:
-        return everyone
-    choice = SubjectChoice.parse(options.subjects)
-    known = [subject for subjects in everyone.values() for subject in subjects]
-    if unknown := choice.missing(known):
-        raise InputError(
-            f"--subjects: {', '.join(everyone)} has no subject {unknown[0]!r}. {suggest(unknown[0], known)}"
-        )
-    chosen = {name: tuple(choice.pick(subjects)) for name, subjects in everyone.items()}
-    for name, subjects in everyone.items():
-        has = f"it has {len(subjects)} subjects, from {subjects[0]} to {subjects[-1]}"
-        if not chosen[name]:
-            log.skip(name, f"none of the --subjects is among its own: {has}.")
-        elif choice.missing(subjects) or choice.overshoots(subjects):
-            log.note([f"{name} lacks some of the --subjects: {has}, of which {len(chosen[name])} were taken."])
-    return chosen
-
-
-def with_metric(experiments: Sequence[Experiment], metric: str | None) -> list[Experiment]:
-    if metric is None:
+def with_metric(experiments: Sequence[Experiment], options: Options) -> list[Experiment]:
+    if options.metric is None:
         return list(experiments)
     if any("evaluation.metric" in one.sweep for one in experiments):
         raise InputError("This study sweeps the metric, so --metric cannot replace it. Leave --metric out.")
+    metric = None if options.scorers else options.metric
     return [replace(one, evaluation=one.evaluation.with_keys(metric=metric)) for one in experiments]

@@ -14,7 +14,7 @@ from benchmark.evaluations.base import Evaluation
 from benchmark.runner.freezing import as_written
 from benchmark.runner.options import Options
 from benchmark.runner.planning import Experiment
-from benchmark.store.provenance import Provenance
+from benchmark.store.provenance import COMMAND_LINE, Provenance
 
 _LIBRARIES = ("numpy", "scipy", "scikit-learn", "mne", "pyriemann", "moabb", "pandas")
 _FOR_CLEANING = ("mne-icalabel", "onnxruntime")
@@ -31,7 +31,7 @@ def describe_run(experiments: Sequence[Experiment], options: Options, study: str
     versions = {"benchmark": __version__, "python": platform.python_version()}
     versions["system"] = f"{platform.system()} {platform.machine()}"
     versions |= {name: version for name in libraries if (version := library_version(name))}
-    settings = {"command": options.command, "seed": options.seed, "plain": options.plain}
+    settings = {"command": COMMAND_LINE.get() or options.command, "seed": options.seed, "plain": options.plain}
     settings |= {"started": datetime.now(UTC).isoformat(timespec="seconds")} | ({"study": study} if study else {})
     # A sweep is described by the definitions that it starts from; the report adds the values that it takes.
     bases = [one.unswept or one for one in experiments]

@@ -1,11 +1,10 @@
 """Carries out a plan, and writes the results folder."""
 
 from collections.abc import Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 
-import pandas as pd
-
-from benchmark.cache import cache_limit
+from benchmark.cache import cache_limit, scratch_cache
 from benchmark.console import progress, say
 from benchmark.errors import InputError
 from benchmark.ordering import natural_order
@@ -13,7 +12,7 @@ from benchmark.paradigms.base import Paradigm
 from benchmark.results.earlier_run import Checksums, EarlierRun, one_checksum, score_checksums
 from benchmark.results.folder import write_outputs
 from benchmark.results.log import RunLog, failure_lines, name_subjects, skip_lines, tell
-from benchmark.results.reading import Outcome, as_frame
+from benchmark.results.reading import Results, as_frame
 from benchmark.results.scoring import score_run
 from benchmark.runner.execution import Checks, Execution
 from benchmark.runner.options import Options
@@ -33,11 +32,11 @@ def carry_out(
     audit: Checks,
     origin: FromStudy | None = None,
     paradigms: Sequence[Paradigm] = (),
-) -> Outcome:
+) -> Results:
     """`paradigms` are those that the user chose, if any."""
     if not experiments:
         raise InputError("\n".join(["There is nothing to run.", *skip_lines(log.skipped)]))
-    experiments = with_metric(experiments, options.metric)
+    experiments = with_metric(experiments, options)
     origin = origin or FromStudy()
     record, earlier = describe_run(experiments, options, origin.keys.get("name")), origin.recorded
     log.note(earlier.version_changes(record.versions) if earlier else ())
@@ -45,35 +44,39 @@ def carry_out(
         _print_plan(experiments)
         record = replace(record, skipped=log.skipped, notes=log.notes)
         tell(record)
-        return Outcome(as_frame([]), [], record)
-    study_file = StudyFile(experiments, options, paradigms, origin)
-    log.note(study_file.notes())
-    scores, record = compute(experiments, options, log, audit, record, earlier)
+        return Results(as_frame([]), record, options.out, 0)
+    study_file = StudyFile(experiments, options, paradigms, origin) if options.writes else None
+    log.note(study_file.notes() if study_file else ())
+    with nullcontext() if options.writes else scratch_cache():
+        results = _compute(experiments, options, log, audit, record, earlier)
+    scores, record = results.scores, results.record
     if scores.empty and not any(failure["pipeline"] for failure in record.failures):
         lines = [*failure_lines(record.failures)[:5], *skip_lines(record.skipped)]
         raise InputError("\n".join(["No score could be computed.", *lines]))
     tell(record)
     checksums = score_checksums(scores)
-    study_file.write(record.versions, record.checksums, checksums)
     if earlier:
         say(earlier.verdict(checksums))
-    return Outcome(scores, write_outputs(scores, record, options.out, options.no_report), record)
+    if study_file:
+        study_file.write(record.versions, record.checksums, checksums)
+        write_outputs(results, options.no_report)
+    return results
 
 
-def compute(
+def _compute(
     experiments: Sequence[Experiment],
     options: Options,
     log: RunLog,
     audit: Checks,
     record: Provenance,
     earlier: EarlierRun | None = None,
-) -> tuple[pd.DataFrame, Provenance]:
+) -> Results:
     """Fit what the store lacks and score it all. Writes the store and nothing else."""
     cache_limit()  # a wrong setting is one mistake, not a failure of every subject
     import benchmark.paradigms.cutting  # noqa: F401  (once here, and not in each forked worker)
 
-    units = units_of(experiments, options.seed)
-    with open_pool(options.jobs, options.scheduler) as pool, ResultsStore(options.out, write=True) as store:
+    units, folder = units_of(experiments, options.seed), options.out if options.writes else None
+    with open_pool(options.jobs, options.scheduler) as pool, ResultsStore(folder, write=True) as store:
         if getattr(pool, "workers", None) == 0:
             say(f"Waiting for a worker. Start one with `dask worker {options.scheduler} --nthreads 1`.")
         with progress("Fitting", sum(len(unit.parts) for unit in units)) as advance:
@@ -94,7 +97,7 @@ def compute(
             checksums=checksums,
         )
         store.finish_run(execution.run, record)
-    return as_frame(scores.rows), record
+    return Results(as_frame(scores.rows), record, options.out, execution.run)
 
 
 def _data_checksums(execution: Execution, experiments: Sequence[Experiment]) -> Checksums:

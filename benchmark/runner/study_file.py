@@ -44,8 +44,8 @@ class StudyFile:
             "name": origin.keys.get("name", "run"),
             "seed": options.seed,
             "subjects": _subjects(options, bases),
-            "metric": options.metric,
-            "plain": options.plain or None,
+            "metric": list(options.metric) if isinstance(options.metric, tuple) else options.metric,
+            "plain": options.plain or options.save_models or None,
             "datasets": self._entries("datasets", (one.dataset for one in bases), self._dataset),
             "paradigms": self._entries("paradigms", paradigms, self._freezer.definition),
             "evaluation": self._entries("evaluation", (one.evaluation for one in bases), self._freezer.definition),
@@ -53,6 +53,9 @@ class StudyFile:
                 "pipelines", (p for one in bases for p in one.pipelines), self._freezer.pipeline
             ),
         }
+        if options.scorers:
+            self._missing["metric"] = list(options.scorers)
+            keys["metric"] = [name for name in options.metrics if name not in options.scorers]
         self._keys = {key: value for key, value in (keys | origin.keys).items() if value not in (None, [])}
         self._stage_code = origin.stage_code and self._freezer.folder("stages", origin.stage_code)
         self.path = free_name(self._out)

@@ -5,7 +5,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from numbers import Integral
 
-from benchmark.errors import InputError
+from benchmark.datasets.base import Dataset
+from benchmark.errors import InputError, suggest
+from benchmark.results.log import RunLog
+from benchmark.runner.options import Options
 
 
 @dataclass(frozen=True)
@@ -56,3 +59,28 @@ def _called(name: str, subjects: Sequence[str]) -> list[str]:
     exact = [subject for subject in subjects if subject == name]
     exact = exact or [subject for subject in subjects if subject.casefold() == name.casefold()]
     return exact or [subject for subject in subjects if name.isdecimal() and _number(subject) == int(name)]
+
+
+def choose_subjects(datasets: Sequence[Dataset], options: Options, log: RunLog) -> dict[str, tuple[str, ...]]:
+    everyone = {dataset.name: tuple(map(str, dataset.subject_ids())) for dataset in datasets}
+    for name, subjects in everyone.items():
+        if not subjects or len(set(subjects)) < len(subjects):
+            raise InputError(
+                f"{name}: lists {'a subject twice' if subjects else 'no subject'}. Check --data-dir, or its definition."
+            )
+    if options.subjects is None:
+        return everyone
+    choice = SubjectChoice.parse(options.subjects)
+    known = [subject for subjects in everyone.values() for subject in subjects]
+    if unknown := choice.missing(known):
+        raise InputError(
+            f"--subjects: {', '.join(everyone)} has no subject {unknown[0]!r}. {suggest(unknown[0], known)}"
+        )
+    chosen = {name: tuple(choice.pick(subjects)) for name, subjects in everyone.items()}
+    for name, subjects in everyone.items():
+        has = f"it has {len(subjects)} subjects, from {subjects[0]} to {subjects[-1]}"
+        if not chosen[name]:
+            log.skip(name, f"none of the --subjects is among its own: {has}.")
+        elif choice.missing(subjects) or choice.overshoots(subjects):
+            log.note([f"{name} lacks some of the --subjects: {has}, of which {len(chosen[name])} were taken."])
+    return chosen

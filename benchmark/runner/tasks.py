@@ -42,6 +42,7 @@ class FitTask:
     """Each fold, with the positions of the pipelines to fit on it."""
     seed: int
     plain: bool
+    save_models: bool
     environment: str
 
 
@@ -68,10 +69,16 @@ _engine: dict[Any, Engine] = {}  # the last one, since the next task often wants
 def fit(task: FitTask) -> list[dict[int, Fit | str]]:
     if task.environment != environment_key():
         raise InputError("a worker has other versions of benchmark or its libraries. Install the same on all of them.")
-    key = (tuple(cache_key for _, cache_key in task.subjects), task.across_datasets, task.seed, task.plain)
+    key = (
+        tuple(cache_key for _, cache_key in task.subjects),
+        task.across_datasets,
+        task.seed,
+        task.plain,
+        task.save_models,
+    )
     if key not in _engine:
         forget()
-        _engine[key] = Engine(_joined(task), task.seed, task.plain)
+        _engine[key] = Engine(_joined(task), task.seed, task.plain, task.save_models)
     return _engine[key].fit(task.pipelines, task.work)
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from benchmark.definitions.pipelines import Pipeline, parts_of
 from benchmark.engine.fold import Fold
 from benchmark.errors import Unsuitable
+from benchmark.evaluations.base import Split
 from benchmark.evaluations.metrics import default_metric
 from benchmark.paradigms.loader import TrialLoader
 from benchmark.paradigms.trials import Origins
@@ -50,7 +51,7 @@ def units_of(experiments: Sequence[Experiment], seed: int) -> list[Unit]:
         for subject in one.subjects:
             key: object = (number, subject) if one.evaluation.scope == "subject" else number
             if one.evaluation.scope == "all":
-                classes = sorted(one.paradigm.classes_for(one.dataset))
+                classes = sorted(one.classes)
                 pipelines = [pipeline.name for pipeline in one.pipelines]
                 key = repr(
                     [one.paradigm.name, one.evaluation.name, classes, one.dataset.simulated, pipelines, one.sweep]
@@ -59,16 +60,19 @@ def units_of(experiments: Sequence[Experiment], seed: int) -> list[Unit]:
     return [Unit(position, parts) for position, parts in enumerate(groups.values())]
 
 
-def make_folds(experiment: Experiment, origins: Origins, seed: int) -> tuple[list[Fold], list[str], str | None]:
+def make_folds(
+    experiment: Experiment, origins: Origins, seed: int, refit: bool = False
+) -> tuple[list[Fold], list[str], str | None]:
     """The folds, the reasons for any that were declined, and why no grid can be searched in them, if none can."""
     evaluation, classes = experiment.evaluation, np.unique(origins.label)
-    wanted = experiment.paradigm.classes_for(experiment.dataset)
+    wanted = experiment.classes
     if missing := sorted(set(wanted) - set(classes.tolist())):
         raise Unsuitable(f"there is no trial of {', '.join(missing)}. Check the dataset's 'events'.")
     splits, reasons = evaluation.splits(origins, seed)
     for split in splits:
         if missing := sorted(set(wanted) - set(origins.label[split.train].tolist())):
             raise Unsuitable(f"a training set would hold no trial of {', '.join(missing)}. Use another --evaluation.")
+    splits += whole_sets(splits, len(origins)) if refit else []
     tune_by = evaluation.tune_by or default_metric(len(classes))
     try:
         searching = any(pipeline.grid for pipeline in experiment.pipelines)
@@ -76,6 +80,17 @@ def make_folds(experiment: Experiment, origins: Origins, seed: int) -> tuple[lis
     except Unsuitable as reason:
         return [Fold(split, [], tune_by) for split in splits], reasons, str(reason)
     return [Fold(split, pairs, tune_by) for split, pairs in zip(splits, inner, strict=True)], reasons, None
+
+
+def whole_sets(splits: Sequence[Split], count: int) -> list[Split]:
+    """For each set of splits that share trials, one that trains on all of them and tests none."""
+    sets, groups = np.full(count, -1), np.full(count, -1)
+    for number, split in enumerate(splits):
+        trials = np.concatenate([split.train, split.select, split.test])
+        sets[np.isin(sets, sets[trials][sets[trials] >= 0])] = sets[trials] = number
+        groups[split.train] = -1 if split.groups is None else split.groups
+    wholes = [np.flatnonzero(sets == number) for number in np.unique(sets[sets >= 0])]
+    return [Split(one, one[:0], groups=groups[one] if groups[one].max() >= 0 else None) for one in wholes]
 
 
 def objection(pipeline: Pipeline, origins: Origins, folds: Sequence[Fold]) -> str | None:

@@ -4,7 +4,7 @@ import json
 import sqlite3
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any, Self
 
@@ -18,7 +18,7 @@ from benchmark.paradigms.trials import Origins
 from benchmark.store.provenance import Provenance
 
 FILE_NAME = "results.sqlite"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # version 1 lacks the fields of `CrossValidation` that have a default, and is read as it is
 _APPLICATION_ID = 0x42434942  # "BCIB"
 
 # Arrays and mappings are JSON, which any tool can read and which keeps every bit of a float.
@@ -60,21 +60,26 @@ class CrossValidation:
     """Key and tags of each fold that was fitted."""
     lost: list[tuple[list[int], dict[str, Any]]]
     """Test trials and tags of each fold that failed. A score that would lack one of its folds is not given."""
+    own_scores: dict[str, dict[str, float]] = field(default_factory=dict)
+    """By metric and cell: what the user's own scorers gave. They are code, which a store never holds."""
+    refits: list[tuple[str, list[int]]] | None = None
+    """Key and trials of each model that was fitted on all trials. None unless the run saved its models."""
 
 
 class ResultsStore:
     """Each write is one transaction, so a crash, a full disk or a second run cannot leave half a result."""
 
-    def __init__(self, folder: Path, write: bool = False) -> None:
-        self.path = folder / FILE_NAME
-        if write:
+    def __init__(self, folder: Path | None, write: bool = False) -> None:
+        """With no folder, the store is in memory."""
+        self.path = folder / FILE_NAME if folder else Path(":memory:")
+        if folder and write:
             try:
                 folder.mkdir(parents=True, exist_ok=True)
             except OSError as error:
                 raise InputError(
                     f"{folder}: cannot be made a folder ({error.strerror}). Choose another --out."
                 ) from None
-        elif not self.path.is_file():
+        elif folder and not self.path.is_file():
             raise InputError(f"{folder}: holds no {FILE_NAME}. Give the --out folder of a run, or a CSV file.")
         with self._explained():
             self._db = sqlite3.connect(self.path, timeout=120, isolation_level=None)
@@ -153,7 +158,8 @@ class ResultsStore:
     def has(self, key: str) -> bool:
         return bool(self._rows("SELECT 1 FROM folds WHERE key = ?", key))
 
-    def add_folds(self, folds: Mapping[str, StoredFold]) -> None:
+    def add_folds(self, folds: Mapping[str, StoredFold], replace: bool = False) -> None:
+        """The first fit under a key stays, unless `replace` says that a saved model belongs to this one."""
         rows = []
         for key, fold in folds.items():
             fit, answers = fold.fit, fold.fit.predictions
@@ -161,7 +167,8 @@ class ResultsStore:
             texts = [None if array is None else json.dumps(array.tolist()) for array in arrays]
             rows.append((key, fold.n_train, *texts, fit.fit_time, json.dumps(fit.parameters), json.dumps(fit.details)))
         with self._transaction():
-            self._db.executemany("INSERT OR IGNORE INTO folds VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", rows)
+            rule = "REPLACE" if replace else "IGNORE"
+            self._db.executemany(f"INSERT OR {rule} INTO folds VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", rows)
 
     def fold(self, key: str) -> StoredFold:
         with self._decoding():
@@ -194,6 +201,7 @@ class ResultsStore:
 
     def begin_run(self) -> int:
         with self._transaction():
+            self._db.execute(f"PRAGMA user_version = {FORMAT_VERSION}")  # an older program must not read this run
             return self._db.execute("INSERT INTO runs (started) VALUES (strftime('%Y-%m-%dT%H:%M:%fZ'))").lastrowid or 0
 
     def finish_run(self, run: int, record: Provenance) -> None:

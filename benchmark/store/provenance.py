@@ -1,5 +1,6 @@
 """What a run leaves behind for the statistics and the report."""
 
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -15,6 +16,8 @@ SCORE_COLUMNS = (
 )
 SWEPT = "sweep:"
 """Prefix of the further columns that hold a swept key, such as `sweep:paradigm.length` or `sweep:train_size`."""
+COMMAND_LINE: ContextVar[str] = ContextVar("COMMAND_LINE", default="")
+"""What the user typed, while a command runs."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -10,11 +10,11 @@ from benchmark.console import say
 from benchmark.datasets.base import Dataset
 from benchmark.definitions.code import OwnCode
 from benchmark.definitions.lookup import shipped_folder
-from benchmark.errors import Unsuitable
-from benchmark.evaluations.load import load_evaluation
-from benchmark.paradigms.load import load_paradigm
+from benchmark.errors import InputError, Unsuitable
+from benchmark.evaluations.base import Evaluation
+from benchmark.paradigms.base import Paradigm
 from benchmark.results.log import RunLog
-from benchmark.results.reading import Outcome
+from benchmark.results.reading import Results
 from benchmark.runner.options import Options
 from benchmark.runner.planning import Experiment, plan
 from benchmark.runner.running import carry_out
@@ -30,13 +30,13 @@ def plan_study(
     datasets: Sequence[Dataset],
     options: Options,
     log: RunLog,
-    paradigms: Sequence[Any] = (),
-    evaluation: Any = None,
+    paradigms: Sequence[Paradigm] = (),
+    evaluation: Evaluation | None = None,
     check_ready: bool = True,
 ) -> list[Experiment]:
     """`paradigms` and `evaluation` replace the study's own."""
-    chosen = [load_paradigm(one) for one in paradigms] or study.load_paradigms()
-    evaluations = [load_evaluation(evaluation)] if evaluation else study.load_evaluations()
+    chosen = paradigms or study.load_paradigms()
+    evaluations = [evaluation] if evaluation else study.load_evaluations()
     if len({one.name for one in evaluations}) < len(evaluations):
         raise study.document.error(("evaluation",), "two evaluations have the same name. Give each its own 'name'.")
     pipelines, skipped = study.load_pipelines(options, check_ready)
@@ -53,25 +53,31 @@ def plan_study(
 
 
 def run_study(
-    study: Study, options: Options, datasets: Sequence[Any] = (), paradigms: Sequence[Any] = (), evaluation: Any = None
-) -> Outcome:
+    study: Study,
+    options: Options,
+    datasets: Sequence[Any] = (),
+    paradigms: Sequence[Paradigm] = (),
+    evaluation: Evaluation | None = None,
+) -> Results:
     if options.subjects is None:
         options = replace(options, subjects=study.subjects)
     options = replace(options, metric=options.metric or study.metric, plain=options.plain or study.plain)
     log, code, folder = RunLog(), study.stage_code(), study.folder
     if recorded := study.recorded:
-        given = {"datasets": datasets, "paradigms": paradigms, "evaluation": evaluation}
+        given = {"datasets": datasets, "paradigms": paradigms, "evaluation": evaluation, "metric": options.scorers}
         log.note(check_complete(study.document, recorded.missing, given))
         options = replace(options, data_dir=options.data_dir or former_folder(recorded.data_dir))
         folder = former_folder(recorded.study_folder) or folder
+    paradigms = paradigms or study.load_paradigms()
     before, after = study.stages("before", code), study.stages("after", code)
+    if (before or after) and not options.writes:
+        raise InputError(f"out: the stages of {study.name} write files, and out is None. Give out a folder.")
     context = Context(options, folder, tuple(study.load_datasets(options, datasets)))
     if before and not options.dry_run:
         # A mistake should show now, not after hours of pre-training.
         plan_study(study, context.datasets, options, RunLog(), paradigms, evaluation, check_ready=False)
         for stage in before:
             stage.run(context)
-    paradigms = [load_paradigm(one) for one in paradigms] or study.load_paradigms()
     ready = not (before and options.dry_run)
     experiments = plan_study(study, context.datasets, options, log, paradigms, evaluation, ready)
     outcome = carry_out(experiments, options, log, Audit(), _origin(study, folder, code), paradigms)

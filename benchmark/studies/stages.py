@@ -10,7 +10,7 @@ from benchmark.definitions.schema import Keys
 from benchmark.runner.options import Options
 
 if TYPE_CHECKING:
-    from benchmark.results.reading import Outcome
+    from benchmark.results.reading import Results
     from benchmark.runner.planning import Experiment
 
 
@@ -22,7 +22,7 @@ class Context:
     datasets: tuple[Dataset, ...]
     experiments: "tuple[Experiment, ...]" = ()
     """Empty before the runs."""
-    outcome: "Outcome | None" = None
+    outcome: "Results | None" = None
     """None before the runs."""
 
 

@@ -52,7 +52,7 @@ class Study(Definition):
     """As `--subjects`."""
     seed: int = DEFAULT_SEED
     """As `--seed`."""
-    metric: Metric | None = None
+    metric: Metric | tuple[Metric, ...] | None = None
     """As `--metric`."""
     plain: bool = False
     """As `--plain`."""

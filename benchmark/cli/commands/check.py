@@ -3,6 +3,7 @@ from typing import Annotated
 
 import typer
 
+from benchmark import api
 from benchmark.cli import options as shared
 
 
@@ -13,15 +14,11 @@ def command(
     accept_licence: shared.AcceptLicence = False,
 ) -> None:
     """Validate definitions; try pipelines on simulated trials, and read datasets."""
-    from benchmark.api.checking import check
-    from benchmark.api.running import make_options
-
     failed = False
-    for one in check(files, make_options(data_dir=data_dir, subjects=subjects, accept_licence=accept_licence)):
-        line = one.text if one.text.startswith(one.what) else f"{one.what}: {one.text}"
-        failed |= one.status == "error"
-        print(
-            f"{one.status.capitalize()}: {line}", file=sys.stderr if one.status == "error" else sys.stdout, flush=True
-        )
+    for file in files:
+        found = api.check(file, data_dir=data_dir, subjects=subjects, accept_licence=accept_licence, raises=False)
+        for _, status, text in found.itertuples(index=False):
+            failed |= status == "error"
+            print(f"{status.capitalize()}: {text}", file=sys.stderr if status == "error" else sys.stdout, flush=True)
     if failed:
         raise typer.Exit(2)

@@ -3,8 +3,9 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
+from benchmark import api
 from benchmark.cli import options as shared
-from benchmark.cli.ending import command_line
+from benchmark.console import say
 
 
 def command(
@@ -13,12 +14,10 @@ def command(
     no_report: shared.NoReport = False,
 ) -> None:
     """Merge results from several machines into one report."""
-    from benchmark.console import say
     from benchmark.report.terminal import print_summary
-    from benchmark.results.merging import merge
 
-    outcome = merge(folders, out.expanduser(), no_report, command_line("merge"))
-    print_summary(outcome.scores, outcome.stats)
-    say(f"\n{len(outcome.scores)} scores merged. Results are in {out}.")
-    if outcome.record.failures:
+    results = api.merge(*folders, out=out, no_report=no_report)
+    print_summary(results.scores, results.stats)
+    say(f"\n{len(results.scores)} scores merged. Results are in {out}.")
+    if results.record.failures:
         raise Exit(1)

@@ -4,8 +4,9 @@ from typing import Annotated
 
 from typer import Argument
 
+from benchmark import api
 from benchmark.cli import options as shared
-from benchmark.cli.ending import command_line, finish
+from benchmark.cli.ending import finish
 from benchmark.defaults import DEFAULT_SEED
 
 
@@ -20,24 +21,21 @@ def command(
     jobs: shared.Jobs = None,
     scheduler: shared.Scheduler = None,
     seed: shared.Seed = DEFAULT_SEED,
-    metric: shared.Metric = None,
+    metric: shared.Metrics = None,
     plain: shared.Plain = False,
+    save_models: shared.SaveModels = False,
     no_report: shared.NoReport = False,
     dry_run: shared.DryRun = False,
     accept_licence: shared.AcceptLicence = False,
 ) -> None:
     """Score pipelines, rank them and draw the plots."""
-    arguments = dict(locals())
-    from benchmark.api.running import make_options, option_values, run_pipelines
-
-    options = make_options(**option_values(arguments), command=command_line("run"))
-    outcome = run_pipelines(pipelines, dataset or [], paradigm or [], evaluation or "within-session", options)
-    real = f"benchmark run {shlex.join(pipelines)} --dataset {_real_dataset(outcome.record.paradigms)}"
-    finish(outcome, out, "" if dataset else f"These scores are from SIMULATED data. For real recordings:\n  {real}")
+    options = dict(locals())
+    scores = api.run(*options.pop("pipelines"), **options)
+    real = f"benchmark run {shlex.join(pipelines)} --dataset {_real_dataset(' '.join(set(scores['paradigm'])))}"
+    finish(scores, out, "" if dataset else f"These scores are from SIMULATED data. For real recordings:\n  {real}")
 
 
-def _real_dataset(paradigms: list[dict[str, str]]) -> str:
-    names = " ".join(paradigm["name"] for paradigm in paradigms)
-    if "Imagery" in names:
+def _real_dataset(paradigms: str) -> str:
+    if "Imagery" in paradigms:
         return "PhysionetMI --subjects 1-10"
-    return "Nakanishi2015" if "SSVEP" in names else "BNCI2014_009" if "P300" in names else "YOUR_DATASET.yml"
+    return "Nakanishi2015" if "SSVEP" in paradigms else "BNCI2014_009" if "P300" in paradigms else "YOUR_DATASET.yml"

@@ -3,8 +3,9 @@ from typing import Annotated
 
 from typer import Argument
 
+from benchmark import api
 from benchmark.cli import options as shared
-from benchmark.cli.ending import command_line, finish
+from benchmark.cli.ending import finish
 
 
 def command(
@@ -18,15 +19,12 @@ def command(
     jobs: shared.Jobs = None,
     scheduler: shared.Scheduler = None,
     seed: shared.Seed = None,
-    metric: shared.Metric = None,
+    metric: shared.Metrics = None,
     plain: shared.Plain = False,
+    save_models: shared.SaveModels = False,
     no_report: shared.NoReport = False,
     dry_run: shared.DryRun = False,
     accept_licence: shared.AcceptLicence = False,
 ) -> None:
     """Run the experiment that a study file describes. The options narrow or replace what it says."""
-    arguments = dict(locals())
-    from benchmark.api.running import option_values, run_named_study
-
-    values = option_values(arguments) | {"command": command_line("study")}
-    finish(run_named_study(name, dataset or [], paradigm or [], evaluation, values), out)
+    finish(api.study(**locals()), out)

@@ -45,6 +45,10 @@ class InMemory(OwnData):
     _held: dict[str, list[_Held]] = PrivateAttr(default_factory=dict)
     _notes: tuple[str, ...] = PrivateAttr(())
 
+    @property
+    def has_rate(self) -> bool:
+        return not self.prepared
+
     def subject_ids(self) -> Sequence[str]:
         return list(self._held)
 

@@ -1,0 +1,9 @@
+from .checking import check as check
+from .data import trials as trials
+from .folders import export as export
+from .folders import load as load
+from .folders import merge as merge
+from .listing import cache as cache
+from .listing import list as list
+from .running import run as run
+from .running import study as study
