@@ -12,13 +12,15 @@ def chance_threshold(metric: str, n_trials: int, n_classes: int, majority: float
     """The score that guessing exceeds with probability `alpha` at most. None for a metric with no known law.
 
     `majority` is the share of the largest class; the others are taken to share the rest evenly. Accuracy is exact
-    (binomial, for the best guess: always the largest class). The others are normal approximations.
+    (Clopper-Pearson, for the best guess: always the largest class). The others are normal approximations.
     """
     if n_trials < 1 or n_classes < 2 or not 0 < majority < 1:
         return None
     if metric == "accuracy":
-        exceeded = special.bdtrc(np.arange(n_trials + 1), n_trials, majority)
-        return int(np.argmax(exceeded <= alpha)) / n_trials
+        from statsmodels.stats.proportion import proportion_confint
+
+        lowest = proportion_confint(np.arange(1, n_trials + 1), n_trials, 2 * alpha, "beta")[0]
+        return int(np.sum(lowest < majority)) / n_trials
     shares = np.array([majority, *[(1 - majority) / (n_classes - 1)] * (n_classes - 1)])
     if metric == "roc_auc" and n_classes == 2:
         centre, variance = 0.5, (n_trials + 1) / (12 * n_trials**2 * shares.prod())

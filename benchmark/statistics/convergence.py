@@ -1,14 +1,14 @@
 """Compares repeated trainings of several arms, as Bary and Macq (2024) do: Welch tests and a regression."""
 
 import itertools
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 from scipy import stats
-
-from benchmark.statistics.multiplicity import holm
+from statsmodels.stats.multitest import multipletests
 
 MEASURES = ("eoc", "validation_loss", "validation_accuracy", "validation_auc", "test_loss", "test_accuracy", "test_auc")
 POOLED = "Pre-trained, pooled"
@@ -57,7 +57,7 @@ def _tests(arms: dict[str, pd.DataFrame], pairs: Sequence[tuple[str, str]], meas
     """All tests of one measure are one family for the correction."""
     tried = {pair: welch(*(arms[arm][measure].dropna() for arm in pair)) for pair in pairs}
     made = {pair: test for pair, test in tried.items() if test}
-    corrected = holm([test[-1] for test in made.values()])
+    corrected = multipletests([test[-1] for test in made.values()], method="holm")[1] if made else []
     return [(measure, *pair, *test, p) for (pair, test), p in zip(made.items(), corrected, strict=True)]
 
 
@@ -66,10 +66,10 @@ def welch(first: Sequence[float], second: Sequence[float]) -> tuple[float, float
     a, b = np.asarray(first, float), np.asarray(second, float)
     if min(len(a), len(b)) < 2 or not (np.ptp(a) or np.ptp(b)):
         return None
-    shares = np.array([a.var(ddof=1) / len(a), b.var(ddof=1) / len(b)])
-    difference = a.mean() - b.mean()
-    t, df = difference / np.sqrt(shares.sum()), shares.sum() ** 2 / np.sum(shares**2 / [len(a) - 1, len(b) - 1])
-    return float(difference), float(t), float(df), float(2 * stats.t.sf(abs(t), df))
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Precision loss")  # one arm may well have the same value in every run
+        test = stats.ttest_ind(a, b, equal_var=False)
+    return float(a.mean() - b.mean()), float(test.statistic), float(test.df), float(test.pvalue)
 
 
 def regression(epochs: Sequence[float], losses: Sequence[float]) -> tuple[float, float, float] | None:

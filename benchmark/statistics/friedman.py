@@ -5,17 +5,15 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-from scipy import special
+from scipy import special, stats
 
 from benchmark.statistics.groups import Floats
 
 
 def friedman(scores: Floats, alpha: float) -> dict[str, Any]:
-    """Test a complete table, (blocks, pipelines). In `mean_ranks` 1 is the best."""
+    """Test a complete table, (blocks, pipelines). In `mean_ranks` 1 is the best. SciPy's test refuses two."""
     blocks, width = scores.shape
-    above = (scores[:, None, :] > scores[:, :, None]).sum(axis=2)
-    equal = (scores[:, None, :] == scores[:, :, None]).sum(axis=2)
-    centred = above + (equal + 1) / 2 - (width + 1) / 2
+    centred = stats.rankdata(-scores, axis=1) - (width + 1) / 2
     spread = float(np.sum(centred**2))  # of the ranks as they are, which is the correction for ties
     statistic = (width - 1) * float(np.sum(centred.sum(axis=0) ** 2)) / spread if spread else 0.0
     room = blocks * (width - 1) - statistic  # none is left if all blocks agree
@@ -40,11 +38,4 @@ def friedman(scores: Floats, alpha: float) -> dict[str, Any]:
 @cache
 def range_quantile(count: int, probability: float) -> float:
     """Quantile of the range of `count` standard normal values: the studentised range with infinite df."""
-    lowest, step = np.linspace(-9, 9, 361, retstep=True)
-    density, below = np.exp(-(lowest**2) / 2) / math.sqrt(2 * math.pi), special.ndtr(lowest)
-    low, high = 0.0, 20.0
-    for _ in range(50):
-        middle = (low + high) / 2
-        reached = count * step * density @ (special.ndtr(lowest + middle) - below) ** (count - 1)
-        low, high = (middle, high) if reached < probability else (low, middle)
-    return low
+    return float(stats.studentized_range.ppf(probability, count, np.inf))

@@ -1,8 +1,7 @@
 """How many subjects a comparison needs."""
 
 import math
-
-from scipy import special
+from bisect import bisect_left
 
 POWER = 0.8
 MOST_SUBJECTS = 10_000
@@ -19,16 +18,11 @@ def subjects_needed(statistic: float, df2: float, n_subjects: int, alpha: float)
     All datasets are taken to grow in proportion, so the statistic and its degrees of freedom grow with the number
     of subjects. None if it takes more than 10 000.
     """
+    from statsmodels.stats.power import ttest_power
 
     def enough(count: int) -> bool:
         df = max(1.0, (df2 + 1) * count / n_subjects - 1)
-        distance = special.stdtrit(df, 1 - alpha / 2) + special.stdtrit(df, POWER)
-        return bool(statistic * count / n_subjects >= distance**2)
+        return not ttest_power(math.sqrt(statistic / n_subjects), count, alpha, df) < POWER  # NaN where it is all but 1
 
-    if not enough(MOST_SUBJECTS):
-        return None
-    low, high = 1, MOST_SUBJECTS
-    while high - low > 1:
-        middle = (low + high) // 2
-        low, high = (low, middle) if enough(middle) else (middle, high)
-    return high
+    needed = bisect_left(range(MOST_SUBJECTS + 1), True, lo=2, key=enough)
+    return needed if needed <= MOST_SUBJECTS else None

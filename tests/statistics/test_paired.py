@@ -6,7 +6,7 @@ from scipy import stats
 from statsmodels.stats.multitest import multipletests
 
 from benchmark.statistics.analysis import analyse
-from benchmark.statistics.friedman import friedman, range_quantile
+from benchmark.statistics.friedman import friedman
 from benchmark.statistics.intervals import mean_interval
 from benchmark.statistics.multiplicity import holm
 from benchmark.statistics.paired import meta_analysis, paired_test, sign_flip_test, wilcoxon_test
@@ -89,8 +89,3 @@ def test_friedman_equals_scipy(decimals):
     assert result["critical_difference"] == pytest.approx(2.728 * np.sqrt(5 * 6 / (6 * 8)), abs=1e-3)
     f_statistic = 7 * expected.statistic / (8 * 4 - expected.statistic)
     assert result["iman_davenport"]["p"] == pytest.approx(stats.f.sf(f_statistic, 4, 28))
-
-
-@pytest.mark.parametrize("count", [2, 6, 30])
-def test_range_quantile_equals_scipy(count):
-    assert range_quantile(count, 0.95) == pytest.approx(stats.studentized_range.ppf(0.95, count, np.inf), rel=1e-8)
