@@ -1,59 +1,80 @@
-"""An audit on the terminal."""
+"""What `benchmark.audit` returns."""
 
 import json
-import shutil
-import sys
-import textwrap
-from dataclasses import asdict
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
 from typing import Any
 
-from rich.cells import cell_len
-
-from benchmark.audit.running import AuditReport
+from benchmark.audit.findings import Finding
+from benchmark.console import Table, as_html, as_text
 
 _SCORES = ("chance", "shuffled", "chronological", "gap", "permuted")
 _SHOWN = 10  # of each kind of remark
 
 
-def as_json(report: AuditReport) -> str:
-    return json.dumps({"format": 1} | asdict(report), indent=2)
+@dataclass(frozen=True, repr=False)
+class AuditReport:
+    """The outcome of an audit. `print` shows what `benchmark audit` does, and a notebook shows the same.
 
+    Attributes
+    ----------
+    evaluation, classifier : str
+        Whose splits were checked, and what the controls were scored with.
+    datasets : list of dict
+        For each dataset and paradigm: its size, and the balanced accuracies of the controls.
+    findings : list of dict
+        `check`, `level` (`leak`, `warning` or `info`), `dataset` and `message` of each, the gravest first.
+    failures, skipped, notes : list of str
+        What could not be checked and why, and what the loaders had to say.
+    """
 
-def as_text(report: AuditReport) -> str:
-    lines = [_wrapped(f"Balanced accuracy of {report.classifier} within sessions:"), "", *_table(report.datasets), ""]
-    for found in report.findings:
-        lines.append(_wrapped(f"{found['level'].upper()} in {found['dataset']}, {found['check']}: {found['message']}"))
-    for label, remarks in (("Failed", report.failures), ("Skipped", report.skipped), ("Note", report.notes)):
-        lines += [_wrapped(f"{label}: {remark}") for remark in remarks[:_SHOWN]]
-        if len(remarks) > _SHOWN:
-            lines.append(f"{label}: {len(remarks) - _SHOWN} more; --json lists them all.")
-    leaks = sum(found["level"] == "leak" for found in report.findings)
-    scope = " in what could be checked" if report.failures or report.skipped else ""
-    verdict = f"{leaks} sign{'s' * (leaks > 1)} of a leak" if leaks else "No leak found"
-    return "\n".join([*lines, *[""] * bool(lines[-1]), _wrapped(f"{verdict}{scope}, under {report.evaluation}.")])
+    evaluation: str
+    classifier: str
+    datasets: list[dict[str, Any]]
+    findings: list[Finding]
+    failures: list[str]
+    skipped: list[str]
+    notes: list[str]
 
+    @property
+    def leaks(self) -> list[Finding]:
+        """The findings which mean that scores are too high."""
+        return [found for found in self.findings if found["level"] == "leak"]
 
-def _table(rows: list[dict[str, Any]]) -> list[str]:
-    cells = [["dataset", "paradigm", "subjects", "trials", *_SCORES, "p"]]
-    for row in rows:
-        names = [row["dataset"] + (" (simulated)" if row["simulated"] else ""), row["paradigm"]]
-        scores = ["-" if row[key] is None else f"{row[key]:z.3f}" for key in (*_SCORES, "p_value")]
-        cells.append([*map(_printable, names), str(row["subjects"]), str(row["trials"]), *scores])
-    widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
-    return [
-        "  ".join(
-            cell + " " * (width - cell_len(cell)) if column < 2 else cell.rjust(width)
-            for column, (cell, width) in enumerate(zip(line, widths, strict=True))
-        )
-        for line in cells
-    ]
+    def to_json(self) -> str:
+        """The attributes, as `benchmark audit --json` prints them."""
+        return json.dumps({"format": 1} | asdict(self), indent=2)
 
+    def __str__(self) -> str:
+        return as_text(self._blocks())
 
-def _wrapped(text: str) -> str:
-    """In a file or a pipe, a finding stays on one line for grep."""
-    width = max(40, shutil.get_terminal_size().columns - 1)
-    return textwrap.fill(_printable(text), width, subsequent_indent="  ") if sys.stdout.isatty() else _printable(text)
+    def __repr__(self) -> str:
+        return f"<AuditReport of {', '.join(row['dataset'] for row in self.datasets)}: {self._verdict()}>"
 
+    def _repr_html_(self) -> str:
+        return as_html(self._blocks())
 
-def _printable(text: str) -> str:
-    return "".join(character if character.isprintable() else " " for character in text)
+    def _blocks(self) -> Iterator[str | Table]:
+        rows = [
+            [
+                *(row["dataset"] + " (simulated)" * row["simulated"], row["paradigm"]),
+                *(str(row[key]) for key in ("subjects", "trials")),
+                *("-" if row[key] is None else f"{row[key]:z.3f}" for key in (*_SCORES, "p_value")),
+            ]
+            for row in self.datasets
+        ]
+        header = ["dataset", "paradigm", "subjects", "trials", *_SCORES, "p"]
+        yield Table(f"Balanced accuracy of {self.classifier} within sessions:", header, rows, names=2)
+        for found in self.findings:
+            yield f"{found['level'].upper()} in {found['dataset']}, {found['check']}: {found['message']}"
+        for label, remarks in (("Failed", self.failures), ("Skipped", self.skipped), ("Note", self.notes)):
+            yield from (f"{label}: {remark}" for remark in remarks[:_SHOWN])
+            if len(remarks) > _SHOWN:
+                yield f"{label}: {len(remarks) - _SHOWN} more; --json lists them all."
+        yield self._verdict()
+
+    def _verdict(self) -> str:
+        count = len(self.leaks)
+        scope = " in what could be checked" if self.failures or self.skipped else ""
+        verdict = f"{count} sign{'s' * (count > 1)} of a leak" if count else "No leak found"
+        return f"{verdict}{scope}, under {self.evaluation}."

@@ -10,36 +10,19 @@ from benchmark.audit import probe
 from benchmark.audit.checks import Audit
 from benchmark.audit.controls import Control, run_controls
 from benchmark.audit.findings import Finding, gravest_first, subjects
+from benchmark.audit.output import AuditReport
 from benchmark.audit.signals import Inspection, inspect_trials
 from benchmark.audit.verdicts import judge, summarise
 from benchmark.console import progress
-from benchmark.datasets.load import load_dataset, simulated_files
-from benchmark.definitions.pipelines import Pipeline, load_pipelines
+from benchmark.definitions.pipelines import Pipeline
 from benchmark.errors import InputError, Unsuitable
 from benchmark.evaluations.base import Evaluation
-from benchmark.evaluations.load import load_evaluation
-from benchmark.paradigms.load import load_paradigm
 from benchmark.paradigms.loader import TrialLoader
 from benchmark.paradigms.trials import Origins
 from benchmark.results.log import RunLog, skip_lines
 from benchmark.runner.options import Options
-from benchmark.runner.planning import plan
 from benchmark.runner.workers.opening import open_pool
 from benchmark.runner.workers.pool import Failed
-
-
-@dataclass(frozen=True)
-class AuditReport:
-    """Every value is JSON-like."""
-
-    evaluation: str
-    classifier: str
-    datasets: list[dict[str, Any]]
-    """For each dataset and paradigm: what was audited, and the scores of `verdicts.summarise`."""
-    findings: list[Finding]
-    failures: list[str]
-    skipped: list[str]
-    notes: list[str]
 
 
 @dataclass
@@ -54,31 +37,21 @@ class _Subject:
     failure: str = ""
 
 
-def audit(
-    datasets: Sequence[Any],
-    paradigms: Sequence[Any],
-    evaluation: Any,
-    pipeline: Any,
+def run_audit(
+    sources: Sequence[TrialLoader],
+    evaluation: Evaluation,
+    pipeline: Pipeline | None,
     permutations: int,
     options: Options,
+    log: RunLog,
 ) -> AuditReport:
-    """Audit what `run` would use. Without a `pipeline`, the controls use the built-in classifier."""
-    splitter, chosen, log = load_evaluation(evaluation), _one_pipeline(pipeline), RunLog()
-    loaded = [
-        load_dataset(given, options.data_dir, options.seed, options.accept_licence)
-        for given in datasets or simulated_files()
-    ]
-    planned = chosen or Pipeline(probe.NAME, None)
-    experiments = plan(loaded, [load_paradigm(given) for given in paradigms], splitter, [planned], options, log)
-    sources = [
-        TrialLoader(one.dataset, one.paradigm, name, options.seed) for one in experiments for name in one.subjects
-    ]
+    """Audit each subject's trials. Without a `pipeline`, the controls use the built-in classifier."""
     skipped = skip_lines(log.skipped)
     if not sources:
         raise InputError(f"Nothing could be audited. {' '.join(skipped) or 'No paradigm suits these datasets.'}")
     results: dict[int, _Subject | Failed] = {}
     with open_pool(options.jobs, options.scheduler) as pool, progress("Auditing", len(sources)) as advance:
-        for (number, _), result in pool.map(partial(_examine, chosen, permutations), enumerate(sources)):
+        for (number, _), result in pool.map(partial(_examine, pipeline, permutations), enumerate(sources)):
             results[number] = result
             advance(1)
     done, failures = [], []
@@ -91,20 +64,10 @@ def audit(
         failures += [f"{who}: {result.failure}"] * bool(result.failure)
     if not done:
         raise InputError(f"Nothing could be audited. {failures[0]}")
-    findings, rows, unchecked = _conclude(done, splitter, planned.name)
+    classifier = pipeline.name if pipeline else probe.NAME
+    findings, rows, unchecked = _conclude(done, evaluation, classifier)
     notes = list(dict.fromkeys([*log.notes, *(note for _, result in done for note in result.notes)]))
-    return AuditReport(splitter.name, planned.name, rows, findings, failures, skipped + unchecked, notes)
-
-
-def _one_pipeline(given: Any) -> Pipeline | None:
-    if given is None:
-        return None
-    pipelines, skipped = load_pipelines(given)
-    if len(pipelines) + len(skipped) > 1:
-        raise InputError(f"{given} holds {len(pipelines) + len(skipped)} pipelines. Give --pipeline one file or name.")
-    if skipped:
-        raise InputError(" ".join(f"{name}: {reason}" for name, reason in skipped.items()))
-    return pipelines[0]
+    return AuditReport(evaluation.name, classifier, rows, findings, failures, skipped + unchecked, notes)
 
 
 def _examine(pipeline: Pipeline | None, permutations: int, task: tuple[int, TrialLoader]) -> _Subject:

@@ -27,8 +27,8 @@ class ReportFolder:
             yield scratch
         self.add(name)
 
-    def add(self, name: str) -> None:
-        self._written.add(name)
+    def add(self, *names: str) -> None:
+        self._written.update(names)
         self._list(self._earlier | self._written)  # at once, so that an interrupted report is cleared up too
 
     def write(self, name: str, text: str) -> None:

@@ -1,20 +1,13 @@
 """Which groups are shown in full, and the cells of the tables that every output shares."""
 
 from collections import defaultdict
-from dataclasses import dataclass
 
+from benchmark.console import Table
 from benchmark.report import wording
 from benchmark.report.wording import Entry
 
 MOST_POINTS = 4
 """A sweep with more points than this is shown as curves, and only its last point in full."""
-
-
-@dataclass(frozen=True)
-class Table:
-    caption: str
-    header: list[str]
-    rows: list[list[str]]
 
 
 def featured(stats: list[Entry]) -> list[int]:

@@ -17,7 +17,7 @@ _NOGUCHI = """@article{noguchi2012,
   author = {Noguchi, K. and Gel, Y. R. and Brunner, E. and Konietschke, F.},
   title = {{nparLD}: An {R} Software Package for the Nonparametric Analysis of Longitudinal Data
            in Factorial Experiments},
-  log = {RunLog of Statistical Software},
+  journal = {Journal of Statistical Software},
   volume = {50},
   number = {12},
   year = {2012}

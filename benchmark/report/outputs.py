@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from benchmark.console import Table
 from benchmark.report import layout
 from benchmark.report.files import ReportFolder
 from benchmark.report.methods import describe_methods
@@ -46,7 +47,7 @@ def _pipelines_by_paradigm(views: list[View]) -> dict[str, list[str]]:
     return {paradigm: sorted(pipelines) for paradigm, pipelines in found.items()}
 
 
-def _tables(stats: list[Entry]) -> list[layout.Table]:
+def _tables(stats: list[Entry]) -> list[Table]:
     tables = []
     for entry in (stats[index] for index in layout.featured(stats)):
         tables += [layout.ranking_table(entry), layout.dataset_table(entry), layout.pair_table(entry)]

@@ -1,5 +1,6 @@
-"""Reads scores for `benchmark stats` and `benchmark report`: a results folder, or a table of ours or MOABB's."""
+"""Reads the scores to compare: a results folder, or a table of ours or MOABB's, in a file or in memory."""
 
+import os
 import unicodedata
 from pathlib import Path
 from typing import Any
@@ -7,12 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from benchmark.atomic import replacing
+from benchmark.definitions.layout import Layout
 from benchmark.definitions.tables import Table, open_table
 from benchmark.errors import InputError, suggest
-from benchmark.report.files import slug
-from benchmark.report.tables import unguard_text
-from benchmark.statistics.analysis import analyse, as_json
+from benchmark.report.tables import guard_text, unguard_text
 from benchmark.store.provenance import SWEPT, Provenance
 
 _REQUIRED = ("subject", "pipeline", "score")
@@ -27,38 +26,42 @@ _NUMBERS = {
 _TRUTH = {"true": True, "1": True, "yes": True, "false": False, "0": False, "no": False, "": False}
 
 
-def analyse_source(
-    source: Path, metric: str | None = None
-) -> tuple[pd.DataFrame, list[dict[str, Any]], Provenance | None]:
-    """The scores of a results folder or a table, their statistics, and the run's record if there is one."""
-    scores, record = _load(source, metric)
-    try:
-        return scores, analyse(scores), record
-    except InputError as error:
-        raise InputError(f"{source}: {error}") from None
+def load_scores(source: Any, metric: str | None = None) -> tuple[pd.DataFrame, Provenance | None]:
+    """The scores of anything that `benchmark.compare` takes, and the run's record if there is one."""
+    if not isinstance(metric, str | None):
+        raise InputError(f"metric is {metric!r}. Give the name of one metric, or none to compare by each.")
+    name, record = "scores", None
+    if isinstance(source, pd.DataFrame):
+        scores = read_scores(source)
+    elif isinstance(source, str | os.PathLike):
+        path = Path(source).expanduser()
+        if (path / "results.sqlite").is_file():
+            from benchmark.results.reading import read_results
+
+            return read_results(path, metric)
+        name, scores = str(path), read_scores(_table_in(path))
+    elif isinstance(getattr(source, "scores", None), pd.DataFrame) and hasattr(source, "record"):
+        scores, record = source.scores.copy(), source.record
+    else:
+        raise InputError(
+            f"scores is a {type(source).__name__}. Give a DataFrame with the columns subject, pipeline and score, "
+            "a CSV file, a results folder, or what benchmark.load returns."
+        )
+    if metric is None:
+        return scores, record
+    if metric not in set(scores.get("metric", ())):
+        raise InputError(
+            f"{name}: has no scores of the metric {metric!r}. Another metric is computed from the stored predictions: "
+            "give the results folder, with its results.sqlite."
+        )
+    return scores[scores["metric"] == metric], record
 
 
-def report_source(source: Path, out: Path | None = None, metric: str | None = None) -> Path:
-    """Write stats.json and the report of a results folder or a table. Returns the folder that holds them."""
-    from benchmark.report.outputs import write_report
-
-    scores, stats, record = analyse_source(source, metric)
-    if out is None and source.is_dir():
-        out = source / slug(metric) if metric else source  # another metric must not contradict the folder's scores.csv
-    out = out or Path(f"{source.stem}-report")
-    if out.exists() and not out.is_dir():
-        raise InputError(f"{out}: is a file. Give --out a folder.")
-    write_report(scores, stats, record, out)
-    with replacing(out / "stats.json") as scratch:
-        scratch.write_text(as_json(stats), encoding="utf-8")
-    return out
-
-
-def read_scores(path: Path) -> pd.DataFrame:
+def read_scores(source: Path | pd.DataFrame) -> pd.DataFrame:
     """A table of scores under our column names. Only subject, pipeline and score must be there."""
-    table = open_table(path, expect=[*_TEXT, *_NUMBERS])
+    table = open_table(source, expect=[*_TEXT, *_NUMBERS]) if isinstance(source, Path) else _Frame.of(source)
     _check_header(table)
-    columns: dict[str, Any] = {"dataset": path.stem}
+    columns: dict[str, Any] = {"dataset": table.path.stem}
     for name in _TEXT:
         if (column := table.find(name)) is not None:
             columns[name] = _texts(table, column, filled=name in ("dataset", *_REQUIRED))
@@ -72,34 +75,41 @@ def read_scores(path: Path) -> pd.DataFrame:
             columns[name.strip()] = _texts(table, column)
     scores = pd.DataFrame(columns)
     if scores["score"].isna().all():
-        raise InputError(f"{path}: the column 'score' is empty. Check that the file was saved in full.")
+        raise InputError(f"{table.path}: the column 'score' is empty. Check that the table is complete.")
     scores["simulated"] = _simulated(table, scores)
     if "task" not in scores:
         scores["task"] = _tasks(scores)
     return _average_permutations(table, scores)
 
 
-def _load(source: Path, metric: str | None) -> tuple[pd.DataFrame, Provenance | None]:
+class _Frame(Table):
+    """A DataFrame, read by the rules for a file."""
+
+    @classmethod
+    def of(cls, frame: pd.DataFrame) -> Table:
+        frame = frame.reset_index([name for name in frame.index.names if name is not None and name not in frame])
+        cells = {
+            at: column.to_numpy()
+            if isinstance(column.dtype, np.dtype) and column.dtype.kind in "fiu"
+            else np.where(column.isna(), "", [guard_text(str(cell)) for cell in column.tolist()])
+            for at, (_, column) in enumerate(frame.items())
+        }
+        layout = Layout(",", ".", tuple(map(str, frame.columns)), len(cells), 0)
+        return cls(Path("scores"), layout, (), pd.DataFrame(cells), False)
+
+    def error(self, row: int, message: str) -> InputError:
+        return InputError(f"scores.iloc[{row}]: {message}")
+
+
+def _table_in(source: Path) -> Path:
     if not source.exists():
         raise InputError(f"{source}: does not exist. Give the folder that `benchmark run` wrote, or a CSV of scores.")
-    if (source / "results.sqlite").is_file():
-        from benchmark.results.reading import read_results
-
-        return read_results(source, metric)
     path = source / "scores.csv" if source.is_dir() else source
     if not path.exists():
         raise InputError(f"{source}: holds neither results.sqlite nor scores.csv. Give a results folder or a CSV file.")
     if path.suffix == ".sqlite":
         raise InputError(f"{path}: is a store, not a table. Give the folder that holds it.")
-    scores = read_scores(path)
-    if metric is None:
-        return scores, None
-    if "metric" not in scores or not (scores["metric"] == metric).any():
-        raise InputError(
-            f"{path}: has no scores of the metric {metric!r}. Another metric is computed from the stored predictions: "
-            "give the results folder, with its results.sqlite."
-        )
-    return scores[scores["metric"] == metric], None
+    return path
 
 
 def _check_header(table: Table) -> None:

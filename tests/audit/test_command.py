@@ -6,8 +6,11 @@ import shutil
 import mne
 import numpy as np
 import pytest
+from sklearn.dummy import DummyClassifier
 
+from benchmark.api.auditing import audit as audit_in_python
 from benchmark.datasets.public.physionet import FOLDER
+from benchmark.errors import InputError
 
 DEFINITION = "paradigm: imagery\nfiles: 's{subject}/*'\nevents: {left_hand: T1, right_hand: T2}\ninterval: [0, 3]\n"
 SHUFFLED = np.random.default_rng(0).permutation(np.arange(100) % 2)
@@ -182,3 +185,18 @@ def test_a_run_reports_the_cheap_checks(cli, audit, tmp_path):
         outcome = cli("run", tmp_path / "guess.yml", *options)
         assert "The same signal occurs more than once" in outcome.err
         assert "Labels come in blocks" in outcome.err
+
+
+def test_python_takes_objects_and_gives_a_report_that_shows_itself():
+    data = np.random.default_rng(0).normal(0, 1e-5, (40, 3, 200))
+    data[7] = data[2]
+    events = np.column_stack([np.arange(40) * 300, np.zeros(40, int), 1 + SHUFFLED[:40]])
+    info = mne.create_info(["C3", "Cz", "C4"], 100, "eeg")
+    epochs = mne.EpochsArray(data, info, events, event_id={"left_hand": 1, "right_hand": 2}, verbose="error")
+    found = audit_in_python(epochs, pipeline={"<Guess>": DummyClassifier()}, permutations=0, jobs=1)
+    assert [leak["check"] for leak in found.leaks] == ["copies"]
+    assert "LEAK in" in str(found)
+    assert "1 sign of a leak" in repr(found)
+    assert "Balanced accuracy of &lt;Guess&gt;" in found._repr_html_()
+    with pytest.raises(InputError, match="permutations is -1"):
+        audit_in_python(epochs, permutations=-1)

@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 from markdown_it import MarkdownIt
 from markupsafe import escape
 
+from benchmark.api.comparing import compare
 from benchmark.report.methods import describe_methods
 from benchmark.report.tables import guard_text, latex_table, markdown_table, unguard_text, write_csv
-from benchmark.report.terminal import print_summary
 from benchmark.statistics.analysis import analyse
 from benchmark.store.provenance import Provenance
 from tests.score_samples import simulated_scores, swept_scores
@@ -18,9 +18,8 @@ from tests.score_samples import simulated_scores, swept_scores
 NAMES = ["<script>alert(1)</script>", "=1+1", "a_b & 50%", r"\input{x} $y$ #1 ~^", "a | *b* [c](d)"]
 
 
-def summary(scores, capsys):
-    print_summary(scores, analyse(scores))
-    return capsys.readouterr().out
+def summary(scores):
+    return str(compare(scores))
 
 
 def test_a_spreadsheet_gets_no_formula_and_numbers_stay_numbers(tmp_path):
@@ -55,21 +54,21 @@ def test_names_stay_text_in_rendered_markdown():
     assert re.findall(r'<td style="text-align:left">(.*)</td>', page) == [escape(name) for name in NAMES]
 
 
-def test_the_terminal_ranks_and_gives_verdicts(capsys):
-    text = summary(simulated_scores(pipelines=["[red]CSP", "T\x1b[2JS"], step=0.05), capsys)
+def test_the_terminal_ranks_and_gives_verdicts():
+    text = summary(simulated_scores(pipelines=["[red]CSP", "T\x1b[2JS"], step=0.05))
     assert "SIMULATED DATA" in text
     assert re.search(r"1  T \[2JS .*\n +2  \[red\]CSP", text)
     assert "T [2JS is better than [red]CSP (p < 0.001)." in text
 
 
-def test_real_data_is_not_called_simulated_and_little_data_gets_no_verdict(capsys):
-    text = summary(simulated_scores([3], step=0.1, simulated=False), capsys)
+def test_real_data_is_not_called_simulated_and_little_data_gets_no_verdict():
+    text = summary(simulated_scores([3], step=0.1, simulated=False))
     assert "not enough data" in text
     assert not re.search("SIMULATED|better|nan", text)
 
 
-def test_a_long_sweep_is_one_table(capsys):
-    text = summary(swept_scores("length", range(1, 21), sizes=[8], pipelines=["CSP", "TS"]), capsys)
+def test_a_long_sweep_is_one_table():
+    text = summary(swept_scores("length", range(1, 21), sizes=[8], pipelines=["CSP", "TS"]))
     assert text.count("Ranking over") == 1
     assert "Mean score by length" in text
     assert "19 more swept points" in text
@@ -102,6 +101,7 @@ def test_the_methods_say_what_was_run_and_cite_only_what_was_given(record):
     cited = {key for keys in re.findall(r"\\cite\{(.*?)\}", text) for key in keys.split(",")}
     assert sorted(re.findall(r"@\w+\{(.*?),", bibtex)) == sorted(cited)
     assert re.findall(r"doi = \{(.*)\}", bibtex) == ["10.1000/a_b"]
+    assert "journal = {Journal of Statistical Software}" in bibtex
     assert bibtex.count("author") == 1  # of the rank test
     assert bibtex.count("{") == bibtex.count("}")
 

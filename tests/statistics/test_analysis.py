@@ -136,10 +136,8 @@ def test_a_score_at_the_threshold_is_not_above_chance():
 
 
 def test_the_statistics_and_the_terminal_load_no_heavy_library():
-    modules = (
-        "benchmark.statistics.analysis, benchmark.report.terminal, benchmark.report.tables, benchmark.report.files"
-    )
-    code = f"import sys, {modules}; print({{'scipy.stats', 'statsmodels', 'matplotlib', 'plotly'}} & set(sys.modules))"
+    modules = "benchmark.api.comparing"
+    code = f"import sys, {modules}; print({{'sklearn', 'mne', 'matplotlib', 'plotly'}} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
 
 

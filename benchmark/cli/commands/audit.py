@@ -25,20 +25,10 @@ def command(
     json: Annotated[bool, Option("--json", help="Print the scores and findings as JSON.")] = False,
 ) -> None:
     """Look for leaks and faults in datasets. Exit status 1 if there is a leak."""
-    from benchmark.audit.output import as_json, as_text
-    from benchmark.audit.running import audit
-    from benchmark.defaults import DEFAULT_SEED
-    from benchmark.runner.options import Options
+    options = {name: value for name, value in locals().items() if name != "json" and value is not None}
+    from benchmark.api.auditing import audit
 
-    options = Options(
-        subjects=subjects,
-        data_dir=data_dir and data_dir.expanduser(),
-        jobs=jobs,
-        scheduler=scheduler,
-        seed=DEFAULT_SEED if seed is None else seed,
-        accept_licence=accept_licence,
-    )
-    report = audit(dataset or [], paradigm or [], evaluation or "within-session", pipeline, permutations, options)
-    print(as_json(report) if json else as_text(report))
-    if report.failures or any(found["level"] == "leak" for found in report.findings):
+    found = audit(**options)
+    print(found.to_json() if json else found)
+    if found.failures or found.leaks:
         raise Exit(1)

@@ -20,6 +20,6 @@ def command(
     ] = None,
 ) -> None:
     """Write the plots, the tables and report.html."""
-    from benchmark.results.score_tables import report_source
+    from benchmark.api.comparing import report
 
-    print(report_source(source, out, metric) / "report.html")
+    print(report(source, out=out, metric=metric))

@@ -14,12 +14,8 @@ def command(
     ] = None,
 ) -> None:
     """Rank the pipelines and say which differ."""
-    from benchmark.report.terminal import print_summary
-    from benchmark.results.score_tables import analyse_source
+    from benchmark.api.comparing import stats
     from benchmark.statistics.analysis import as_json
 
-    scores, stats, _ = analyse_source(source, metric)
-    if json:
-        print(as_json(stats), end="")
-    else:
-        print_summary(scores, stats)
+    found = stats(source, metric=metric)
+    print(as_json(found.stats).rstrip() if json else found)

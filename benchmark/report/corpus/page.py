@@ -34,14 +34,12 @@ def write_cleaning_report(store: WindowStore, tally: Tally, skipped: Mapping[str
     import jinja2
 
     from benchmark.report.corpus.plots import figures
-    from benchmark.report.plots.style import styled
+    from benchmark.report.plots.style import save_figure, styled
 
     images = {}
     with styled():
         for name, figure in figures(store, tally):
-            for kind, metadata in (("pdf", {"CreationDate": None}), ("png", {})):
-                with replacing(store.folder / "plots" / f"{name}.{kind}") as scratch:
-                    figure.savefig(scratch, metadata=metadata)
+            save_figure(figure, store.folder / "plots" / name)
             images[name] = base64.b64encode((store.folder / "plots" / f"{name}.png").read_bytes()).decode()
     template = Path(__file__).with_name("cleaning.html.j2").read_text(encoding="utf-8")
     page = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined).from_string(template)

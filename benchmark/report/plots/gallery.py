@@ -1,7 +1,6 @@
 """Which figures are written, and where."""
 
 from matplotlib.figure import Figure
-from matplotlib.text import Text
 
 from benchmark.report import layout, wording
 from benchmark.report.files import ReportFolder, distinct_slugs
@@ -12,7 +11,7 @@ from benchmark.report.plots.forest import forest_plot
 from benchmark.report.plots.paired import paired_plot, write_pair_pages
 from benchmark.report.plots.ranking import ranking_plot
 from benchmark.report.plots.score import score_plot
-from benchmark.report.plots.style import styled
+from benchmark.report.plots.style import save_figure, styled
 from benchmark.report.view import View
 
 PLOTS = {
@@ -47,11 +46,5 @@ def write_plots(views: list[View], folder: ReportFolder) -> None:
 
 
 def _save(figure: Figure, folder: ReportFolder, stem: str) -> None:
-    with folder.file(f"{stem}.png") as scratch:
-        figure.savefig(scratch, pil_kwargs={"compress_level": 3})
-    figure.set_layout_engine(None)  # the layout stands; finding it again would double the time
-    for text in figure.findobj(Text):
-        if hasattr(text, "set_fontfeatures"):  # from Matplotlib 3.11, a ligature makes a PDF embed its font twice
-            text.set_fontfeatures(["-liga"])
-    with folder.file(f"{stem}.pdf") as scratch:
-        figure.savefig(scratch, metadata={"CreationDate": None})
+    save_figure(figure, folder.folder / stem)
+    folder.add(f"{stem}.png", f"{stem}.pdf")

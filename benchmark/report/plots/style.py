@@ -6,19 +6,26 @@ import textwrap
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from io import BytesIO
+from pathlib import Path
+from typing import Any
 
 import matplotlib as mpl
 import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.text import Text
 
+from benchmark.atomic import replacing
 from benchmark.report.palette import Look, pipeline_looks
 
 INK = "#222222"
 FAINT = "#e6e6e6"
 _LONGEST = 34
 _SETTINGS = {
+    **sns.axes_style("ticks"),
+    **sns.plotting_context("paper"),
     "text.parse_math": False,  # a dollar sign in a name is a dollar sign
     "text.usetex": False,
     "axes.formatter.use_mathtext": False,
@@ -27,6 +34,7 @@ _SETTINGS = {
     "pdf.fonttype": 42,  # journals refuse Type 3 fonts
     "savefig.dpi": 150,
     "savefig.bbox": None,
+    "savefig.facecolor": "auto",
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.axisbelow": True,
@@ -36,10 +44,30 @@ _SETTINGS = {
 }
 
 
+class StyledFigure(Figure):
+    """Keeps the settings that it was made under: Matplotlib reads those of ticks and fonts only when it draws."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self._settings = {key: mpl.rcParams[key] for key in _SETTINGS}
+
+    def draw(self, renderer: Any) -> None:
+        with styled(self._settings):
+            super().draw(renderer)
+
+    def savefig(self, *arguments: Any, **options: Any) -> None:
+        with styled(self._settings):
+            super().savefig(*arguments, **options)
+
+    def _repr_png_(self) -> bytes:
+        """A notebook knows how to show a plain Figure only once pyplot has drawn one."""
+        self.savefig(image := BytesIO(), format="png", dpi=110)
+        return image.getvalue()
+
+
 @contextmanager
-def styled() -> Iterator[None]:
-    """Figures made and saved in this block have the report's look. The caller's settings are left alone."""
-    settings = {**sns.axes_style("ticks"), **sns.plotting_context("paper"), **_SETTINGS}
+def styled(settings: dict[str, Any] = _SETTINGS) -> Iterator[None]:
+    """Figures made in this block have the report's look. The caller's settings are left alone."""
     with mpl.rc_context(settings), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         yield
@@ -81,11 +109,23 @@ def new_figure(width: float, height: float, title: str, caption: str = "") -> Fi
     heading, footing = textwrap.wrap(title, int(width * 11.5)), textwrap.wrap(caption, int(width * 16))
     top, bottom = 0.1 + 0.18 * len(heading), 0.05 + 0.14 * len(footing)
     total = height + top + bottom
-    figure = Figure(figsize=(width, total))
+    figure = StyledFigure(figsize=(width, total))
     figure.set_layout_engine("constrained", w_pad=0.08, rect=(0, bottom / total, 1, height / total))
     figure.text(0.5, 1 - 0.07 / total, "\n".join(heading), ha="center", va="top", size=10, color=INK)
     figure.text(0.5, 0.05 / total, "\n".join(footing), ha="center", va="bottom", size=7.5, color="#555555")
     return figure
+
+
+def save_figure(figure: Figure, stem: Path) -> None:
+    """As PNG and PDF."""
+    with replacing(stem.with_name(f"{stem.name}.png")) as scratch:
+        figure.savefig(scratch, pil_kwargs={"compress_level": 3})
+    figure.set_layout_engine(None)  # the layout stands; finding it again would double the time
+    for text in figure.findobj(Text):
+        if hasattr(text, "set_fontfeatures"):  # from Matplotlib 3.11, a ligature makes a PDF embed its font twice
+            text.set_fontfeatures(["-liga"])
+    with replacing(stem.with_name(f"{stem.name}.pdf")) as scratch:
+        figure.savefig(scratch, metadata={"CreationDate": None})
 
 
 def grid_shape(count: int) -> tuple[int, int]:

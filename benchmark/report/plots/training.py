@@ -4,19 +4,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from benchmark.atomic import replacing
 from benchmark.report.palette import pipeline_looks
-from benchmark.report.plots.style import INK, legend_items, new_figure, short, styled
-
-
-def save_figure(figure: Figure, stem: Path) -> None:
-    """As PNG and PDF. Call it inside `styled`."""
-    for ending in ("png", "pdf"):
-        with replacing(stem.with_name(f"{stem.name}.{ending}")) as scratch:
-            figure.savefig(scratch, format=ending)
+from benchmark.report.plots.style import INK, legend_items, new_figure, save_figure, short, styled
 
 
 def plot_curves(
