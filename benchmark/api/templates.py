@@ -1,4 +1,4 @@
-"""`benchmark new`: first drafts of a pipeline or a dataset."""
+"""First drafts of a pipeline or a dataset."""
 
 import json
 import re
@@ -32,13 +32,42 @@ interval: [0, 3]  # seconds from the event
 """
 
 
-def new_definition(kind: str, name: str, source: Path | None) -> Path:
-    """Write the draft and return its path. An existing file is never replaced."""
+def new(kind: str, name: str | Path, *, source: str | Path | None = None) -> Path:
+    """Write the first draft of a pipeline or dataset file. An existing file is never replaced.
+
+    Parameters
+    ----------
+    kind : {"pipeline", "dataset"}
+        What to draft.
+    name : str or Path
+        The definition's name; its file goes to ``pipelines/`` or ``datasets/`` in the working folder. A path that
+        ends in ``.yml`` or ``.yaml`` is the file itself, and its stem the name.
+    source : str or Path, optional
+        Datasets only: a folder of recordings. The draft then has their pattern of file names, events and interval,
+        and its comments say what was found and what was guessed.
+
+    Returns
+    -------
+    Path
+        The file that was written.
+
+    Examples
+    --------
+    >>> from benchmark.api.templates import new
+    >>> path = new("pipeline", "My Method")
+    >>> path.as_posix()
+    'pipelines/my-method.yml'
+    >>> path.read_text().splitlines()[0]
+    'name: "My Method"'
+    """
     if kind not in ("pipeline", "dataset"):
         raise InputError(f"There is no template for {kind!r}. {suggest(kind, ['pipeline', 'dataset'])}")
     if source and kind != "dataset":
-        raise InputError("--from is for datasets. Leave it out for a pipeline.")
-    path = Path(name)
+        raise InputError("--from is for datasets, as is source= in Python. Leave it out for a pipeline.")
+    for argument, value in {"name": name, "source": source or ""}.items():
+        if not isinstance(value, str | Path):
+            raise InputError(f"{argument}: is a {type(value).__name__}. Give a text or a path.")
+    path, name = Path(name), str(name)
     if path.suffix.lower() in YAML_SUFFIXES:
         name = path.stem
     elif stem := re.sub(r"\W+", "-", name.lower()).strip("-"):
@@ -52,7 +81,7 @@ def new_definition(kind: str, name: str, source: Path | None) -> Path:
     if source:
         from benchmark.datasets.own.draft import draft_dataset
 
-        text = draft_dataset(name, source, path)
+        text = draft_dataset(name, Path(source).expanduser(), path)
     else:
         text = (_PIPELINE if kind == "pipeline" else _DATASET).format(name=json.dumps(name, ensure_ascii=False))
     path.parent.mkdir(parents=True, exist_ok=True)

@@ -67,7 +67,32 @@ class DatasetCheck:
 
 
 def check_dataset(dataset: Dataset, subjects: Sequence[str | int] | None = None) -> DatasetCheck:
-    """Load the subjects (default: all) and hold them against the contract. One subject's fault does not stop it."""
+    """Load a dataset's recordings and hold them against the contract. One subject's fault does not stop it.
+
+    Parameters
+    ----------
+    dataset : Dataset
+        The dataset, such as an object of your own subclass.
+    subjects : sequence of str or int, optional
+        The subjects to load; ``1`` also names ``"001"``. Default: all.
+
+    Returns
+    -------
+    DatasetCheck
+        ``problems`` is empty if the dataset passes, and ``notes`` tell what was assumed or left out. ``sessions`` has
+        each session's trials by class, its rates in hertz and its amplitudes in microvolts. As text it is the table
+        that ``benchmark check`` prints.
+
+    Examples
+    --------
+    >>> from benchmark.datasets.contract import check_dataset
+    >>> from benchmark.datasets.load import load_dataset
+    >>> check = check_dataset(load_dataset("simulated-p300"), subjects=[1])
+    >>> check.problems
+    ()
+    >>> sorted(check.sessions[0].trials.items())
+    [('NonTarget', 80), ('Target', 20)]
+    """
     known = list(dataset.subject_ids())
     checker = _Checker(dataset)
     checker.problems += _definition_problems(dataset, known)

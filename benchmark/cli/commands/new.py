@@ -14,8 +14,8 @@ def command(
     ] = None,
 ) -> None:
     """Write the first draft of a pipeline or dataset."""
-    from benchmark.api.templates import new_definition
+    from benchmark.api.templates import new
 
-    path = new_definition(kind, name, source)
+    path = new(kind, name, source=source)
     print(path)
     print(f"Edit it, then try it with: benchmark check {shlex.quote(str(path))}", file=sys.stderr)
