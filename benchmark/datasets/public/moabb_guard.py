@@ -1,7 +1,8 @@
 """The surroundings in which moabb's loaders run: our folder, our downloads, and no trace in the user's settings.
 
 moabb has no hooks for any of this. Its loaders read MNE's configuration, and reach the network through pooch and
-requests, so those are replaced while a loader runs and put back afterwards.
+requests, so those are replaced while a loader runs and put back afterwards. The versions of moabb, pooch and MNE are
+bounded for that reason, and tests/datasets/test_assumptions.py holds each to what is assumed of it.
 """
 
 import logging
@@ -17,7 +18,6 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
-from unittest import mock
 from urllib.parse import urlsplit
 
 from benchmark.datasets.public import download
@@ -54,8 +54,18 @@ def guarded(folder: Path, *, only_there: bool, offline: bool = False) -> Iterato
     ]
     with _ONE_AT_A_TIME, _settings(folder, only_there, offline), _quiet(visit), ExitStack() as stack:
         for owner, name, ours in replacements:
-            stack.enter_context(mock.patch.object(owner, name, _in_this_thread(ours, getattr(owner, name), visit)))
+            stack.enter_context(_replaced(owner, name, _in_this_thread(ours, getattr(owner, name), visit)))
         yield visit
+
+
+@contextmanager
+def _replaced(owner: Any, name: str, value: Any) -> Iterator[None]:
+    original = getattr(owner, name)
+    setattr(owner, name, value)
+    try:
+        yield
+    finally:
+        setattr(owner, name, original)
 
 
 def _in_this_thread(ours: Callable[..., Any], original: Callable[..., Any], visit: Visit) -> Callable[..., Any]:
@@ -115,8 +125,9 @@ def _quiet(visit: Visit) -> Iterator[None]:
             visit.warnings.append(" ".join(record.getMessage().split()))
 
     with (
-        mock.patch.multiple(logging.getLogger("moabb"), handlers=[Collector(logging.WARNING)], propagate=False),
-        mock.patch.object(pooch.get_logger(), "disabled", True),
+        _replaced(logging.getLogger("moabb"), "handlers", [Collector(logging.WARNING)]),
+        _replaced(logging.getLogger("moabb"), "propagate", False),
+        _replaced(pooch.get_logger(), "disabled", True),
         mne.use_log_level("error"),
         warnings.catch_warnings(action="ignore"),
     ):
@@ -155,7 +166,7 @@ def _request(original: Callable[..., Any], visit: Visit, method: str, url: str, 
     try:
         reply = original(method, address, **({"timeout": download.TIMEOUT} | options | {"verify": True}))
         if reply.ok and options.get("stream"):
-            _spool(reply, address, visit)
+            reply = _spooled(reply, address, visit)
     except requests.RequestException as error:
         # The loader gets the kind of error that it may be ready for.
         visit.errors.append(download.refusal(address, download.failure(error), _advice(visit)))
@@ -166,19 +177,21 @@ def _request(original: Callable[..., Any], visit: Visit, method: str, url: str, 
     return reply
 
 
-def _spool(reply: Any, address: str, visit: Visit) -> None:
-    name = urlsplit(address).path.rpartition("/")[2]
+def _spooled(reply: Any, address: str, visit: Visit) -> Any:
+    """The same reply, with its body on disk."""
+    name, whole = urlsplit(address).path.rpartition("/")[2], type(reply)()
+    whole.status_code, whole.headers, whole.url = reply.status_code, reply.headers, reply.url
     with tempfile.TemporaryDirectory(dir=visit.folder) as folder:
         arrived = Path(folder) / "body"
         with arrived.open("wb") as file:
             download.receive(reply, file, name)
         if cause := defect(arrived, name):
             raise download.refusal(address, f"what the server sent {cause}", _advice(visit))
-        reply.raw = tempfile.TemporaryFile(dir=visit.folder)  # noqa: SIM115 - closed with the reply
+        whole.raw = tempfile.TemporaryFile(dir=visit.folder)  # noqa: SIM115 - closed with the reply
         with arrived.open("rb") as file:
-            shutil.copyfileobj(file, reply.raw)
-    reply.raw.seek(0)
-    reply._content_consumed = False
+            shutil.copyfileobj(file, whole.raw)
+    whole.raw.seek(0)
+    return whole
 
 
 def _extract(

@@ -65,7 +65,7 @@ def _find_events(raw: Any, event_id: Mapping[str, Any]) -> Any:
     """From the stimulus channel if there is one, else from the annotations."""
     import mne
 
-    if mne.utils._get_stim_channel(None, raw.info, raise_error=False):
+    if "stim" in raw or {"STI101", "STI 014", mne.get_config("MNE_STIM_CHANNEL")} & set(raw.ch_names):
         return mne.find_events(raw, shortest_event=0, verbose="error")
     if not set(raw.annotations.description) & set(event_id):
         return np.empty((0, 3), dtype=int)
