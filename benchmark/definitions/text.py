@@ -48,8 +48,19 @@ def _decode(path: Path, data: bytes) -> str:
     text = data.decode("cp1252", errors="replace")
     if "\x00" not in text and ("\ufffd" in text or _OTHER_SCRIPT.search(data) or _UTF8_ACCENT.search(data)):
         line = text.count("\n", 0, first_fault) + 1
-        raise InputError(f"{path}, line {line}: is neither Unicode nor Windows-1252 text throughout. Save it as UTF-8.")
+        raise InputError(
+            f"{path}, line {line}: is neither Unicode nor Windows-1252 text throughout{_likely(data)}. "
+            "Save it as UTF-8."
+        )
     return text
+
+
+def _likely(data: bytes) -> str:
+    """The encoding to try in an editor. It is too unsure a guess to read names with."""
+    from charset_normalizer import from_bytes
+
+    best = None if _UTF8_ACCENT.search(data) else from_bytes(data).best()
+    return f" (it may be {best.encoding})" if best else ""
 
 
 def _unmarked_utf16(data: bytes) -> str | None:

@@ -63,6 +63,7 @@ def test_thousands_marks_are_read_where_they_are_plain(table):
         ("a;score\nx;0,5\ny;1.234\n", "line 3: '1.234'.*thousands"),
         ('a,score\n"x,1\ny,2\n', "never closed"),
         ("a,score\nиспытуемый,1\n".encode("cp1251"), "line 2: .*Save it as UTF-8"),
+        pytest.param(("a,score\n" + "左手,1\n右手,2\n被験者,3\n" * 20).encode("cp932"), "may be cp932", id="Japanese"),
         ("a,score\nZoé,1\n".encode() + b"No\xeb,2\n", "line 3: .*throughout"),
         (b"PK\x03\x04 and so on", "workbook"),
         ("a,score\nx,1\n".encode("utf-16")[:-1], "cut short"),
