@@ -64,6 +64,14 @@ def test_bids_events_are_inherited_and_a_broken_subject_is_alone(tmp_path):
     assert "sub-2_task-a_events.tsv: is empty" in check.problems[0]
 
 
+@pytest.mark.parametrize("entities", ["task-a_run-1", "task-eyes-open", "task-a_hand-left", "run-1_task-a"])
+def test_a_name_that_mne_bids_does_not_find_is_read_with_a_note(tmp_path, entities):
+    write(tmp_path / f"sub-1/eeg/sub-1_{entities}_eeg.edf")
+    (run,) = runs_of(load_dataset(tmp_path))
+    assert (run.run, len(run.events)) == (entities, 12)
+    assert ("break the rules of BIDS" in " ".join(run.notes)) == (entities != "task-a_run-1")
+
+
 def test_a_folder_that_is_not_bids_points_to_the_draft(tmp_path):
     with pytest.raises(InputError, match="benchmark new dataset NAME --from"):
         load_dataset(tmp_path)

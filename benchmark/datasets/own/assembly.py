@@ -78,7 +78,7 @@ class OwnData(Hints, Dataset):
     def _recording(self, subject: str, run: Run) -> Recording | CutRecording:
         signal, notes = run.signal, list(run.signal.notes)
         origin: dict[str, Any] = {"subject": subject, "session": run.session, "run": run.run, "source": run.source}
-        if self.sfreq and not np.isclose(rate := _rate(signal), self.sfreq, rtol=0.01):
+        if self.sfreq and not np.isclose(rate := signal.sfreq, self.sfreq, rtol=0.01):
             raise InputError(f"states a rate of {rate:g} Hz, but 'sfreq' is {self.sfreq:g}. Correct or remove 'sfreq'.")
         recording: Recording | CutRecording
         if isinstance(signal, Cut):
@@ -118,7 +118,7 @@ class OwnData(Hints, Dataset):
         notes += doubt_about(sampled_amplitude(raw, raw.info["sfreq"], [raw.ch_names.index(name) for name in good]))
 
     def _events(self, run: Run, signal: Continuous, notes: list[str]) -> tuple[Event, ...]:
-        raw, sfreq = signal.raw, signal.raw.info["sfreq"]
+        raw, sfreq = signal.raw, signal.sfreq
         found = pick_events([run.beside, signal.marks], codes_of(self.events), self.events_from)
         events = [event for event in found if 0 <= event.sample < raw.n_times]
         if lost := len(found) - len(events):
@@ -170,10 +170,6 @@ class OwnData(Hints, Dataset):
             blocks=tuple(signal.blocks[at] for at in trials) if signal.blocks else None,
             **origin,
         )
-
-
-def _rate(signal: Continuous | Cut) -> float:
-    return signal.sfreq if isinstance(signal, Cut) else float(signal.raw.info["sfreq"])
 
 
 def _described(info: Any, channels: list[str], kept: list[str]) -> Any:

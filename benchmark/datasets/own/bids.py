@@ -2,12 +2,12 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
 from pydantic import PrivateAttr
 
-from benchmark.datasets.own.assembly import Run
-from benchmark.datasets.own.files import ONLY, Entry, Files
+from benchmark.datasets.own.files import BLANK, ONLY, Entry, Files
 from benchmark.datasets.own.guess import Timeline, guess, timeline_of
 from benchmark.datasets.readers.contents import Names
 from benchmark.datasets.readers.formats import is_recording, stem_of
@@ -17,6 +17,7 @@ from benchmark.errors import InputError
 
 _MOST_TABLES = 200  # that are read to find the classes
 _MOST_RECORDINGS = 10  # the same, where there are no tables
+_MISNAMED = Assumption("Some file names break the rules of BIDS. They were read, but other tools may pass them over.")
 
 
 class Bids(Files):
@@ -25,20 +26,16 @@ class Bids(Files):
     task: Names = ()
     """The tasks to take. Default: all."""
 
-    _guessed: str = PrivateAttr("")
-
-    def read(self, entry: Entry) -> Run:
-        run = super().read(entry)
-        run.signal.notes += [Assumption(self._guessed)] if self._guessed else []
-        return run
+    _guessed: tuple[str, ...] = PrivateAttr(())
 
     def _found_in(self, root: Path, subject: str | None) -> Iterator[Entry]:
         for folder in self.files:
-            for path in _recordings(root / Path(folder).expanduser(), subject):
+            for path, is_valid in _recordings(root / Path(folder).expanduser(), subject):
                 entities = _entities(path)
                 if not self.task or entities.get("task") in self.task:
                     run = "_".join(f"{key}-{value}" for key, value in entities.items() if key not in ("sub", "ses"))
-                    yield Entry(path, entities["sub"], entities.get("ses", ONLY), run or ONLY)
+                    notes = (*self._guessed, *([] if is_valid else [_MISNAMED]))
+                    yield Entry(path, entities["sub"], entities.get("ses", ONLY), run or ONLY, notes=notes)
 
     def _near(self, root: Path) -> Iterator[Path]:
         for folder in self.files:
@@ -62,13 +59,13 @@ def from_folder(path: Path) -> Bids:
             f"{path}: is not a BIDS folder of EEG, as it has no sub-*/eeg/sub-*_eeg files. Describe its recordings in "
             f"a dataset file: {draft} drafts one."
         )
-    blank = Bids(name=folder.name, files=(str(folder),), paradigm="imagery", events={"any": "*"}, interval=(0, 1))
+    blank = Bids(name=folder.name, files=(str(folder),), **BLANK)
     found = guess(timelines_in(blank), context=" ".join([folder.name, *tasks_of(blank)]))
     if not found.events:
         raise InputError(f"{path}: has no events. Add an events.tsv with onset and trial_type to each recording.")
     dataset = blank.with_keys(**found.keys())
     pooled = f" The tasks {', '.join(tasks)} are pooled." if len(tasks := tasks_of(blank)) > 1 else ""
-    dataset._guessed = f"{found}{pooled} To change this, draft a dataset file with {draft}."
+    dataset._guessed = (Assumption(f"{found}{pooled} To change this, draft a dataset file with {draft}."),)
     return dataset
 
 
@@ -104,11 +101,18 @@ def _timeline(path: Path) -> Timeline:
     return [(time, text, length if length > 0 else 0.0) for time, text, length in rows if text]
 
 
-def _recordings(folder: Path, subject: str | None) -> Iterator[Path]:
+def _recordings(folder: Path, subject: str | None) -> Iterator[tuple[Path, bool]]:
+    """Each recording, and whether its name is valid BIDS."""
     for person in folder.glob("sub-*"):
-        if subject in (None, person.name.removeprefix("sub-")):
-            paths = (*person.glob(f"eeg/{person.name}_*_eeg.*"), *person.glob(f"ses-*/eeg/{person.name}_*_eeg.*"))
-            yield from filter(is_recording, paths)
+        if subject in (None, label := person.name.removeprefix("sub-")):
+            from mne_bids import find_matching_paths
+
+            valid = set()
+            with suppress(ValueError, re.error):
+                valid = {found.fpath for found in find_matching_paths(folder, label, datatypes="eeg", suffixes="eeg")}
+            # mne-bids skips a name with an entity of the lab's own, and fails on one such as `task-eyes-open`.
+            near = {path for eeg in ("eeg", "ses-*/eeg") for path in person.glob(f"{eeg}/{person.name}_*_eeg.*")}
+            yield from ((path, path in valid) for path in filter(is_recording, valid | near) if path.exists())
 
 
 def _entities(path: Path) -> dict[str, str]:

@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import shlex
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
@@ -12,7 +13,7 @@ import numpy as np
 
 from benchmark.datasets.own.assembly import Run
 from benchmark.datasets.own.bids import Bids, is_bids, tasks_of
-from benchmark.datasets.own.files import Files
+from benchmark.datasets.own.files import BLANK, Files
 from benchmark.datasets.own.guess import Guess, guess, timeline_of
 from benchmark.datasets.own.infer_pattern import infer_pattern
 from benchmark.datasets.own.labelling import tally
@@ -62,7 +63,7 @@ def draft_dataset(name: str, folder: Path, target: Path) -> str:
         *remarks,
         *(f"Not matched by 'files': {path.name}" for path in dataset.passed_over()[:5]),
         "The paradigm, the class names and the interval are guesses. Correct them, then run:",
-        f"  benchmark check {_quoted(str(target))}",
+        f"  benchmark check {shlex.quote(str(target))}",
     ]
     files = "/".join(part for part in (_from(target.parent, folder), keys.pop("files")) if part not in ("", ".")) or "."
     lines = [f"name: {_yaml(name)}", *(["type: bids"] if isinstance(dataset, Bids) else [])]
@@ -72,12 +73,14 @@ def draft_dataset(name: str, folder: Path, target: Path) -> str:
     lines += [] if has_rate else ["sfreq:  # the files state no sampling rate: write it here, in hertz"]
     if auxiliary := [channel for channel in _channels(runs[0]) if re.search(r"\baux", channel, re.IGNORECASE)]:
         lines.append(f"exclude_channels: {_yaml(auxiliary)}")
-    return "".join(f"{line}\n" for line in [*(f"# {_one_line(remark)}" for remark in remarks), *lines])
+    return "".join(
+        f"{line}\n" for line in [*(f"# {_printable(remark.replace(chr(10), ' '))}" for remark in remarks), *lines]
+    )
 
 
 def _survey(name: str, folder: Path) -> tuple[Files, dict[str, Any], list[str]]:
     """A dataset that can open the files, the keys that it needed, and remarks about them."""
-    blank: dict[str, Any] = {"name": name, "paradigm": "imagery", "events": {"any": "*"}, "interval": (0, 1)}
+    blank: dict[str, Any] = BLANK | {"name": name}
     if is_bids(folder):
         bids = Bids(files=(str(folder.resolve()),), **blank)
         tasks = tasks_of(bids)
@@ -139,7 +142,7 @@ def _channels(run: Run) -> list[str]:
 
 
 def _signal_remarks(runs: Sequence[Run], has_rate: bool) -> list[str]:
-    rates = {run.signal.sfreq if isinstance(run.signal, Cut) else run.signal.raw.info["sfreq"] for run in runs}
+    rates = {run.signal.sfreq for run in runs}
     at = f" at {' or '.join(f'{rate:g}' for rate in sorted(rates))} Hz" if has_rate else ""
     layouts = list(dict.fromkeys(tuple(_channels(run)) for run in runs))
     return [f"{len(channels)} EEG channels{at}: {_some(channels)}" for channels in layouts[:3]]
@@ -200,14 +203,6 @@ def _yaml(value: Any) -> str:
 
 def _printable(text: str) -> str:
     return "".join(char if char.isprintable() else f"\\U{ord(char):08x}" for char in text)
-
-
-def _one_line(text: str) -> str:
-    return _printable(text.replace("\n", " "))
-
-
-def _quoted(text: str) -> str:
-    return text if re.fullmatch(r"[\w./-]+", text) else f'"{text}"'
 
 
 def _some(names: Sequence[str], most: int = 10) -> str:

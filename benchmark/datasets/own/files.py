@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from pydantic import field_validator
 
@@ -20,6 +21,8 @@ from benchmark.ordering import natural_order
 
 ONLY = "1"
 """The subject or session of files whose pattern names none."""
+BLANK: dict[str, Any] = {"paradigm": "imagery", "events": {"any": "*"}, "interval": (0, 1)}
+"""The keys with which files can be opened before their events are known."""
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,7 @@ class Entry:
     run: str = ""
     event: str = ""
     """The code of the whole file, from its name."""
+    notes: tuple[str, ...] = ()
 
 
 class Files(OwnData):
@@ -104,11 +108,12 @@ class Files(OwnData):
     def read(self, entry: Entry) -> Run:
         """One file with its sidecars, before any class is given."""
         signal = read_file(entry.path, self)
+        signal.notes += entry.notes
         beside: dict[str, list[Mark]] = {}
         if isinstance(signal, Cut):
             signal.codes = [(entry.event,)] * len(signal.codes) if entry.event else signal.codes
         elif entry.event:
-            beside = {"file name": [Mark(0, entry.event, signal.raw.n_times / signal.raw.info["sfreq"])]}
+            beside = {"file name": [Mark(0, entry.event, signal.raw.n_times / signal.sfreq)]}
         elif table := self._event_file(entry):
             beside = read_event_file(table, signal, self.events_from)
             _mark_bad_spans(signal, beside)
@@ -126,7 +131,7 @@ class Files(OwnData):
     def _found_in(self, root: Path, subject: str | None) -> Iterator[Entry]:
         for pattern in self.files:
             for path, fields in find(root, pattern, {"subject": subject} if subject else None):
-                entry = Entry(path, **{"run": stem_of(path)} | fields)
+                entry = Entry(path, notes=(), **{"run": stem_of(path)} | fields)
                 # A pattern that spells out an unknown ending is taken at its word, so that reading explains the fault.
                 is_meant = path.is_file() and not pattern.endswith("*") and not is_recording(path.with_stem("a"))
                 if (is_recording(path) or is_meant) and subject in (None, entry.subject):
@@ -155,6 +160,6 @@ class Files(OwnData):
 
 
 def _mark_bad_spans(signal: Continuous, table: dict[str, list[Mark]]) -> None:
-    raw, sfreq = signal.raw, signal.raw.info["sfreq"]
+    raw, sfreq = signal.raw, signal.sfreq
     for mark in {mark for marks in table.values() for mark in marks if mark.text.lower().startswith("bad")}:
         raw.annotations.append((mark.sample + raw.first_samp) / sfreq, mark.duration, mark.text)

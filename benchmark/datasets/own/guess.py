@@ -55,7 +55,7 @@ def timeline_of(run: Run, source: str | None = None) -> Timeline:
     if isinstance(run.signal, Cut):
         return [(math.nan, codes[0], 0.0) for codes in run.signal.codes if codes[0]]
     sources = [
-        [(mark.sample / run.signal.raw.info["sfreq"], mark.text, mark.duration) for mark in marks if not mark.idle]
+        [(mark.sample / run.signal.sfreq, mark.text, mark.duration) for mark in marks if not mark.idle]
         for group in (run.beside, run.signal.marks)
         for name, marks in group.items()
         if source in (None, name)

@@ -71,10 +71,7 @@ def from_variables(
     variables: Mapping[str, Any], where: Arrays, hints: Hints, first_sample: int = 0
 ) -> Continuous | Cut:
     data = _signal(variables, where)
-    in_file = stated_rate(variables)
-    if in_file and hints.sfreq and not np.isclose(in_file, hints.sfreq):
-        raise InputError(f"states a rate of {in_file:g} Hz, but 'sfreq' is {hints.sfreq:g}. Correct or remove 'sfreq'.")
-    sfreq = hints.sfreq or in_file
+    sfreq = stated_rate(variables) or hints.sfreq
     if not sfreq:
         raise InputError("states no sampling rate. Give it in hertz with 'sfreq'.")
     n_channels, n_samples = data.shape[-2:]

@@ -111,6 +111,10 @@ class Continuous:
     excluded: list[str] = field(default_factory=list)
     """Columns that were passed over because of `exclude_channels`."""
 
+    @property
+    def sfreq(self) -> float:
+        return float(self.raw.info["sfreq"])
+
 
 @dataclass(kw_only=True)
 class Cut:

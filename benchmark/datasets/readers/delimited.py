@@ -10,14 +10,13 @@ from benchmark.datasets.readers.columns import Columns, sort_columns, without_un
 from benchmark.datasets.readers.contents import Continuous, Hints
 from benchmark.datasets.readers.marks import mark_gaps, marks_of_steps, runs_of
 from benchmark.datasets.readers.naming import channel_names, kind_of, raw_of
-from benchmark.datasets.readers.timing import find_gaps, measured_rate, nominal_rate, steady_clock
-from benchmark.datasets.readers.units import VOLTS, Assumption, infer_unit, sampled_amplitude
+from benchmark.datasets.readers.timing import TOLERATED_DRIFT, find_gaps, measured_rate, nominal_rate, steady_clock
+from benchmark.datasets.readers.units import Assumption, to_volts
 from benchmark.definitions.tables import MISSING, Table, open_table
 from benchmark.errors import InputError
 
 _STATED_RATE = re.compile(r"(?:sampl\w*[ _]?(?:rate|freq\w*)|sfreq|srate|\bfs)\W{1,8}?(\d+(?:[.,]\d+)?)(?! ?k)\b", re.I)
 _LIKELY_RATES = (20, 20_000)
-_TOLERATED_DRIFT = 0.01
 
 
 def read_delimited(path: Path, hints: Hints) -> Continuous:
@@ -36,12 +35,7 @@ def read_delimited(path: Path, hints: Hints) -> Continuous:
     data = np.stack([table.numbers(column) for column in columns.signals])
     eeg = [at for at, name in enumerate(names) if kind_of(name) == "eeg"]
     missing = _bridge_missing(data, eeg, names)
-    units = [hints.unit or unit for unit in columns.units]
-    inferred = "V"
-    if unknown := [at for at in eeg if units[at] is None]:
-        inferred, note = infer_unit(sampled_amplitude(data, sfreq, unknown))
-        notes.append(note)
-    data *= np.array([VOLTS[unit or inferred] for unit in units])[:, None]
+    notes += to_volts(data, sfreq, {at: hints.unit or columns.units[at] for at in eeg})
 
     raw = raw_of(data, names, sfreq)
     notes += mark_gaps(raw, gaps.tolist())
@@ -75,8 +69,6 @@ def _timing(
     """The rate, the first sample after each gap, and the time of each sample if the table gives it."""
     in_header = _STATED_RATE.search("\n".join(table.preamble))
     stated = float(in_header[1].replace(",", ".")) if in_header else None
-    if stated and hints.sfreq and not np.isclose(stated, hints.sfreq, rtol=_TOLERATED_DRIFT):
-        raise InputError(f"states a rate of {stated:g} Hz, but 'sfreq' is {hints.sfreq:g}. Correct or remove 'sfreq'.")
     sfreq = stated or hints.sfreq
     skips = _counter_skips(table.numbers(columns.counter)) if columns.counter is not None else np.array([], np.intp)
     times = _times(table, columns.time) if columns.time is not None else None
@@ -94,7 +86,7 @@ def _timing(
     if columns.stamps_on_arrival and sfreq:
         # The packet counter is exact; the computer's clock only shows pauses that are too long for the counter.
         gaps = gaps[np.abs(times[gaps] - times[gaps - 1]) > 0.5]
-    elif sfreq and abs(measured / sfreq - 1) > _TOLERATED_DRIFT + _uncertainty(times, gaps):
+    elif sfreq and abs(measured / sfreq - 1) > TOLERATED_DRIFT + _uncertainty(times, gaps):
         raise InputError(
             f"its times give {measured:.1f} Hz, but the stated rate is {sfreq:g} Hz. Correct the rate; if the times "
             f"are wrong, add {table.label(columns.time or 0)} to 'exclude_channels'."

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from benchmark.datasets.readers.contents import Continuous, Hints
+from benchmark.datasets.readers.formats import header_text
 from benchmark.datasets.readers.marks import mark_gaps
 from benchmark.datasets.readers.naming import eeg_names, set_kinds
 from benchmark.datasets.readers.timing import NOWHERE, samples_at
@@ -75,13 +76,12 @@ def set_units(raw: "mne.io.BaseRaw", stated: list[str], hints: Hints) -> list[st
 
 
 def _header(path: Path, sample_bytes: int) -> _Header:
-    cut_short = "It was cut short: copy it again."
     with path.open("rb") as file:
         fixed = file.read(256)
         count = int(fixed[252:256].strip(b" \x00")) if len(fixed) == 256 else 0
         rest = file.read(256 * count)
     if len(fixed) < 256 or len(rest) < 256 * count:
-        raise InputError(f"ends inside its header. {cut_short}")
+        raise InputError("ends inside its header. It was cut short: copy it again.")
 
     def fields(offset: int, width: int) -> list[bytes]:
         return [rest[offset * count + at * width :][:width].strip(b" \x00") for at in range(count)]
@@ -91,13 +91,13 @@ def _header(path: Path, sample_bytes: int) -> _Header:
         interrupted=fixed[192:197] in (b"EDF+D", b"BDF+D"),
         n_records=int(fixed[236:244].strip(b" \x00")),
         labels=[label.decode("latin-1") for label in fields(0, 16)],
-        units=[_text(unit.replace(b"\x83\xca", b"u")) for unit in fields(96, 8)],  # Shift JIS has its own micro
+        units=[header_text(unit.replace(b"\x83\xca", b"u")) for unit in fields(96, 8)],  # Shift JIS has its own micro
         record_bytes=[int(samples) * sample_bytes for samples in fields(216, 8)],
     )
     present = (path.stat().st_size - header.size) // sum(header.record_bytes)
     if present < max(header.n_records, 1):
         promised = f" of the {header.n_records} that its header promises" if header.n_records > 0 else ""
-        raise InputError(f"holds {present} data records{promised}. {cut_short}")
+        raise InputError(f"holds {present} data records{promised}. It was cut short: copy it again.")
     return header
 
 
@@ -139,12 +139,5 @@ def _timed_texts(path: Path, header: _Header) -> tuple[NDArray[np.float64], list
             lists = _TIMED_TEXT.findall(b"\x00".join(record[first:last] for first, last in spans) + b"\x00")
             starts.append(float(lists[0][0]))
             for onset, duration, texts in lists:
-                notes += [(float(onset), float(duration or 0), _text(text)) for text in texts.split(b"\x14") if text]
+                notes += [(float(onset), float(duration or 0), t) for t in header_text(texts).split("\x14") if t]
     return np.array(starts), notes
-
-
-def _text(data: bytes) -> str:
-    try:
-        return data.decode("utf-8")
-    except UnicodeDecodeError:
-        return data.decode("latin-1")

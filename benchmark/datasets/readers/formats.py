@@ -91,13 +91,17 @@ def files_of(path: Path) -> list[Path]:
     return [file for file in dict.fromkeys([path, *others]) if file.is_file()]
 
 
-def brainvision_header(path: Path) -> dict[str, str]:
-    data = path.read_bytes()
+def header_text(data: bytes) -> str:
+    """Recorders write their headers in UTF-8 or in Latin-1, and seldom say which."""
     try:
-        text = data.decode("utf-8")
+        return data.decode("utf-8")
     except UnicodeDecodeError:
-        text = data.decode("latin-1")
-    return {key.lower(): value.strip() for key, value in re.findall(r"^(\w+)=(.*)$", text, re.MULTILINE)}
+        return data.decode("latin-1")
+
+
+def brainvision_header(path: Path) -> dict[str, str]:
+    lines = re.findall(r"^(\w+)=(.*)$", header_text(path.read_bytes()), re.MULTILINE)
+    return {key.lower(): value.strip() for key, value in lines}
 
 
 def brainvision_parts(path: Path) -> dict[str, Path]:

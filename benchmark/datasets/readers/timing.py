@@ -8,6 +8,8 @@ COMMON_RATES = (
     *(1000, 1024, 1200, 2000, 2048, 2400, 2500, 4000, 4096, 4800, 5000, 8000, 10_000, 16_000),
 )
 NOWHERE = -1
+TOLERATED_DRIFT = 0.01
+"""The share by which a measured rate may differ from the stated one."""
 
 
 def find_gaps(times: NDArray[np.float64]) -> NDArray[np.intp]:

@@ -57,6 +57,15 @@ def infer_unit(size: float) -> tuple[str, str]:
     return unit, Assumption(note)
 
 
+def to_volts(data: NDArray[np.float64], sfreq: float, units: dict[int, str | None]) -> list[str]:
+    """Scale these rows of (channels, samples) in place. Those with no unit share an inferred one, and a note."""
+    unknown = [row for row, unit in units.items() if unit is None]
+    inferred, *notes = infer_unit(sampled_amplitude(data, sfreq, unknown)) if unknown else ("V",)
+    for row, unit in units.items():
+        data[row] *= VOLTS[unit or inferred]
+    return notes
+
+
 def doubt_about(volts: float) -> list[str]:
     """A warning if this amplitude is not that of EEG."""
     if not volts or PLAUSIBLE[0] <= volts <= PLAUSIBLE[1]:

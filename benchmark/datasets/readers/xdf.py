@@ -9,14 +9,13 @@ import numpy as np
 from benchmark.datasets.readers.contents import Continuous, Hints, Mark
 from benchmark.datasets.readers.marks import mark_gaps
 from benchmark.datasets.readers.naming import channel_names, raw_of
-from benchmark.datasets.readers.timing import find_gaps, measured_rate, samples_at, steady_clock
-from benchmark.datasets.readers.units import VOLTS, infer_unit, sampled_amplitude, unit_name
+from benchmark.datasets.readers.timing import TOLERATED_DRIFT, find_gaps, measured_rate, samples_at, steady_clock
+from benchmark.datasets.readers.units import to_volts, unit_name
 from benchmark.definitions.tables import as_text
 from benchmark.errors import InputError, require_extra
 
 Stream = dict[str, Any]
 
-_TOLERATED_DRIFT = 0.01
 _KINDS = {"eog": "eog", "ecg": "ecg", "emg": "emg", "trigger": "stim", "stim": "stim", "marker": "stim"}
 
 
@@ -37,7 +36,7 @@ def read_xdf(path: Path, hints: Hints) -> Continuous:
     if not sfreq:
         raise InputError(f"its EEG stream states no rate; the stamps suggest {measured:.1f} Hz. Set 'sfreq'.")
     notes = []
-    if abs(measured - sfreq) > _TOLERATED_DRIFT * sfreq:
+    if abs(measured - sfreq) > TOLERATED_DRIFT * sfreq:
         notes.append(
             f"The stream was read at {sfreq:g} Hz, but its time stamps give {measured:.1f} Hz. If they are right, "
             "set 'sfreq'."
@@ -48,12 +47,7 @@ def read_xdf(path: Path, hints: Hints) -> Continuous:
     if "eeg" in types:
         kinds = ["misc" if kind == "eeg" != stated else kind for kind, stated in zip(kinds, types, strict=True)]
     units = {at: hints.unit or unit_name(_first(described[at], "unit")) for at, k in enumerate(kinds) if k == "eeg"}
-    inferred = "V"
-    if unknown := [at for at, unit in units.items() if unit is None]:
-        inferred, note = infer_unit(sampled_amplitude(data, sfreq, unknown))
-        notes.append(note)
-    for at, unit in units.items():
-        data[at] *= VOLTS[unit or inferred]
+    notes += to_volts(data, sfreq, units)
 
     raw = raw_of(data, names, sfreq, kinds)
     marks: dict[str, list[Mark]] = {}

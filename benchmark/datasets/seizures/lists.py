@@ -1,6 +1,5 @@
 """Reads the seizure annotations of CHB-MIT, Siena and TUSZ. A doubtful line is an error, never "no seizure"."""
 
-import csv
 import math
 import re
 from collections.abc import Iterator
@@ -8,6 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from benchmark.datasets.seizures.spans import Seizure, merged
+from benchmark.definitions.layout import header_key, split
 from benchmark.definitions.text import read_text
 from benchmark.errors import InputError, Unsuitable
 
@@ -113,11 +113,8 @@ def read_tusz(path: Path) -> tuple[Seizure, ...]:
     if header.casefold().startswith("version"):
         columns, table = [0, 1, 2], [line.split() for _, line in rows]
     else:
-        names, *table = (
-            [cell.strip() for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True))]
-            for _, line in lines
-        )
-        names = [re.sub(r"[\s-]+", "_", name.casefold()) for name in names]
+        names, *table = (split(line, separator) for _, line in lines)
+        names = list(map(header_key, names))
         if not set(_TUSZ_COLUMNS) <= set(names):
             raise InputError(f"{path}, line {top}: lacks the columns {', '.join(_TUSZ_COLUMNS)}. Copy it again.")
         columns = [names.index(name) for name in _TUSZ_COLUMNS]

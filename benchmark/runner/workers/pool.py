@@ -86,12 +86,8 @@ def pack(function: Callable[..., Any], arguments: tuple[Any, ...]) -> bytes:
 
 
 def call_packed(task: bytes) -> Any:
-    unpacked = _unpack(task)
-    return unpacked if isinstance(unpacked, Failed) else call(*unpacked)
-
-
-def _unpack(task: bytes) -> Any:
     try:
-        return cloudpickle.loads(task)
+        function, arguments = cloudpickle.loads(task)
     except Exception as error:
         return Failed(f"a worker cannot load it ({describe(error)}). Install the same packages on every worker.")
+    return call(function, arguments)
