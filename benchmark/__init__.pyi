@@ -1,5 +1,7 @@
 from . import api as api
+from .api.auditing import audit as audit
 from .api.checking import check as check
+from .api.comparing import compare as compare
 from .api.data import trials as trials
 from .api.folders import load as load
 from .api.running import run as run

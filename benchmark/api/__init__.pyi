@@ -1,4 +1,8 @@
+from .auditing import audit as audit
 from .checking import check as check
+from .comparing import compare as compare
+from .comparing import report as report
+from .comparing import stats as stats
 from .data import trials as trials
 from .folders import export as export
 from .folders import load as load
@@ -7,3 +11,4 @@ from .listing import cache as cache
 from .listing import list as list
 from .running import run as run
 from .running import study as study
+from .templates import new as new

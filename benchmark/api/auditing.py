@@ -5,11 +5,9 @@ from numbers import Integral
 from pathlib import Path
 from typing import Any
 
-from benchmark.api.running import make_options, option_values
 from benchmark.audit import probe
 from benchmark.audit.output import AuditReport
 from benchmark.audit.running import run_audit
-from benchmark.datasets.load import load_dataset, simulated_files
 from benchmark.defaults import DEFAULT_SEED
 from benchmark.definitions.pipelines import Pipeline, load_pipelines
 from benchmark.errors import InputError
@@ -17,8 +15,9 @@ from benchmark.evaluations.load import load_evaluation
 from benchmark.paradigms.load import load_paradigm
 from benchmark.paradigms.loader import TrialLoader
 from benchmark.results.log import RunLog
-from benchmark.runner.options import as_list
+from benchmark.runner.options import Options
 from benchmark.runner.planning import plan
+from benchmark.runner.resolving import as_list, datasets_of
 
 
 def audit(
@@ -65,12 +64,11 @@ def audit(
     >>> found.leaks
     []
     """
-    options, log = make_options(**option_values(locals())), RunLog()
+    options, log = Options.of(locals()), RunLog()
     if not isinstance(permutations, Integral) or permutations < 0:
         raise InputError(f"permutations is {permutations!r}. Give a whole number, 0 or more.")
     how, chosen = load_evaluation(evaluation or "within-session"), _one_pipeline(pipeline)
-    given = as_list(dataset) or simulated_files()
-    datasets = [load_dataset(one, options.data_dir, options.seed, accept_licence) for one in given]
+    datasets = datasets_of(dataset, options)
     paradigms = [load_paradigm(one) for one in as_list(paradigm)]
     planned = plan(datasets, paradigms, how, [chosen or Pipeline(probe.NAME, None)], options, log)
     sources = [TrialLoader(one.dataset, one.paradigm, name, options.seed) for one in planned for name in one.subjects]

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import typer
 
+from benchmark import api
 from benchmark.console import say
 
 if TYPE_CHECKING:
@@ -12,11 +13,8 @@ if TYPE_CHECKING:
 
 
 def finish(scores: "pd.DataFrame", out: Path, hint: str = "") -> None:
-    from benchmark.report.terminal import print_summary
-    from benchmark.statistics.analysis import analyse
-
     if not scores.empty:
-        print_summary(scores, analyse(scores))
+        print(api.compare(scores))
         page = f"; open {out / 'report.html'}" if (out / "report.html").exists() else ""
         say(
             "\n{computed} fits computed, {reused} reused.".format(**scores.attrs["fits"])

@@ -1,6 +1,8 @@
 """Builds the estimator that the `pipeline` key of a YAML file describes."""
 
 import inspect
+import re
+import warnings
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -120,18 +122,19 @@ def parameter_problem(step: Any, name: str, value: Any) -> str | None:
     label = type(step).__name__
     if choices := _pyriemann_choices(step, name, value):
         return f"{label} has no {name} {value!r}. {suggest(value, choices)}"
-    constraints = getattr(step, "_parameter_constraints", {}).get(name)
-    if constraints is None or not type(step).__module__.startswith("sklearn."):
+    if not type(step).__module__.startswith("sklearn.") or hasattr(step, "steps") or hasattr(step, "transformer_list"):
         return None
-    from sklearn.utils._param_validation import InvalidParameterError, validate_parameter_constraints
+    from sklearn.base import clone
 
     try:
-        validate_parameter_constraints({name: constraints}, {name: value}, label)
-    except InvalidParameterError as error:
-        options = [option for rule in constraints for option in getattr(rule, "options", ())]
-        near = suggest(value, options) if isinstance(value, str) else ""
-        near = "Write null for Python's None." if value == "None" else near if near.startswith("Did") else ""
-        return f"{error} {near}".strip()
+        with warnings.catch_warnings(action="ignore"):
+            clone(step).set_params(**{name: value}).fit(None, None)  # it checks its parameters before its data
+    except Exception as error:
+        if str(error).startswith(f"The {name!r} parameter of"):
+            options = re.findall(r"'([^']*)'", str(error).partition("must be")[2].rpartition("Got")[0])
+            near = suggest(value, options) if isinstance(value, str) else ""
+            near = "Write null for Python's None." if value == "None" else near if near.startswith("Did") else ""
+            return f"{error} {near}".strip()
     return None
 
 

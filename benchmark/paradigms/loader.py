@@ -30,7 +30,7 @@ class TrialLoader:
     seed: int
 
     def load(self, for_reload: bool = True) -> tuple[Trials, str]:
-        """The trials, and a cache_key with which `reload` gets the same ones again."""
+        """The trials, and the cache key with which `reload` gets the same ones again."""
         content = self._content()
         key = self._key(content)
         if key and (cached := _read(key)):

@@ -3,13 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from benchmark.console import Table, as_text
+from benchmark.console import Table
 from benchmark.report import layout, sentences
 from benchmark.report.wording import Entry
-
-
-def print_summary(scores: object, stats: list[Entry]) -> None:
-    print("\n" + as_text(summary(stats)))
 
 
 def summary(stats: list[Entry]) -> Iterator[str | Table]:

@@ -35,7 +35,7 @@ class Loaded:
 @dataclass(frozen=True)
 class FitTask:
     subjects: Sequence[tuple[TrialLoader, str]]
-    """Each with its cache_key."""
+    """Each with its cache key."""
     across_datasets: bool
     pipelines: Sequence[Pipeline]
     work: Sequence[tuple[Fold, Sequence[int]]]

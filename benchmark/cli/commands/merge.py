@@ -14,10 +14,8 @@ def command(
     no_report: shared.NoReport = False,
 ) -> None:
     """Merge results from several machines into one report."""
-    from benchmark.report.terminal import print_summary
-
     results = api.merge(*folders, out=out, no_report=no_report)
-    print_summary(results.scores, results.stats)
+    print(api.compare(results))
     say(f"\n{len(results.scores)} scores merged. Results are in {out}.")
     if results.record.failures:
         raise Exit(1)
