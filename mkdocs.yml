@@ -19,6 +19,7 @@ nav:
   - Start:
       - Overview: index.md
       - tutorial.md
+      - python.md
       - moabb.md
   - Define:
       - pipelines.md

@@ -18,7 +18,6 @@ from benchmark.errors import InputError, Unsuitable, describe, install_hint, sug
 _EXTRA_OF_MODULE = {
     "torch": "deep",
     "safetensors": "deep",
-    "pywt": "deep",
     "umap": "deep",
     "mne_icalabel": "cleaning",
     "pyxdf": "xdf",

@@ -92,3 +92,11 @@ def test_the_step_marked_per_trial_scores_as_in_plain_scikit_learn(cli, folder):
     for out, more in (("fast", []), ("plain", ["--plain"])):
         succeed(cli, quickly(["run", "power", "--dataset", "simulated-imagery-hard", "--out", out, *more], "1-2"))
     assert pd.read_csv("fast/scores.csv").score.tolist() == pd.read_csv("plain/scores.csv").score.tolist()
+
+
+def test_the_python_page(folder):
+    script = "".join(blocks(page("python"), "python")).replace("**where,", "**where, jobs=1, no_report=True,")
+    names = {}
+    exec(script.replace(", no_report=True)", ")"), names)
+    assert names["figure"].axes
+    assert (names["labels"] == names["y"]).mean() > 0.5

@@ -1,0 +1,99 @@
+"""`benchmark.trials` against `get_data` of the same moabb paradigm object."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from moabb import paradigms as theirs
+from moabb.datasets.fake import FakeDataset
+
+import benchmark
+
+CUT = {"tmin": 0.25, "tmax": 1.5, "baseline": (-0.2, 0), "channels": ["C4", "C3"], "resample": 100}
+BAND, BANK = {"fmin": 7, "fmax": 26}, {"filters": [[7, 12], [15, 26]]}
+IMAGERY = ("imagery", ["left_hand", "right_hand", "feet"])
+SSVEP = ("ssvep", ["17", "13", "9.25", "rest"])
+
+
+def fake(paradigm, events):
+    return FakeDataset(
+        events, n_sessions=2, n_runs=2, n_subjects=2, paradigm=paradigm, seed=3, duration=60, n_events=12
+    )
+
+
+def assert_same(ours, expected):
+    assert ours[0].shape == expected[0].shape
+    np.testing.assert_allclose(ours[0], expected[0], rtol=0, atol=1e-9 * np.abs(expected[0]).max())
+    assert ours[1].tolist() == expected[1].tolist()
+    pd.testing.assert_frame_equal(ours[2], expected[2])
+
+
+@pytest.mark.parametrize(
+    ("kind", "keys", "data"),
+    [
+        (theirs.LeftRightImagery, BAND | CUT, IMAGERY),
+        (theirs.LeftRightImagery, {"tmin": 0.5}, IMAGERY),
+        (theirs.MotorImagery, BAND | CUT | {"n_classes": 2}, IMAGERY),
+        (
+            theirs.MotorImagery,
+            BAND | CUT | {"n_classes": 2, "events": ["tongue", "feet", "left_hand", "right_hand"]},
+            IMAGERY,
+        ),
+        (theirs.FilterBankLeftRightImagery, BANK | CUT, IMAGERY),
+        (theirs.FilterBankLeftRightImagery, {"filters": [[8, 12]]}, IMAGERY),
+        (theirs.FilterBankMotorImagery, BANK | CUT, IMAGERY),
+        (theirs.P300, BAND | CUT, ("p300", ["Target", "NonTarget"])),
+        (theirs.SSVEP, BAND | CUT, SSVEP),
+        (theirs.SSVEP, BAND | CUT | {"n_classes": 2, "events": ["13", "9.25", "17"]}, SSVEP),
+        (theirs.FilterBankSSVEP, CUT, SSVEP),
+        (theirs.FilterBankSSVEP, BANK | CUT | {"n_classes": 3}, SSVEP),
+    ],
+)
+def test_simulated_trials_equal_moabbs(kind, keys, data):
+    ours = benchmark.trials(fake(*data), kind(**keys), subjects=[2, 1])
+    assert_same(ours, kind(**keys).get_data(fake(*data), [2, 1]))
+
+
+@pytest.mark.parametrize("kind", [theirs.LeftRightImagery, theirs.MotorImagery])
+def test_physionet_trials_equal_moabbs(kind, real_data, monkeypatch):
+    from moabb.datasets import PhysionetMI
+
+    for variable in ("MNE_DATA", "MNE_DATASETS_EEGBCI_PATH"):
+        monkeypatch.setenv(variable, str(real_data))
+    monkeypatch.setenv("MOABB_DOWNLOAD_PROVIDER", "upstream")
+    dataset, paradigm = PhysionetMI(), kind(**BAND, **CUT)
+    if kind is theirs.LeftRightImagery:
+        dataset.feet_runs = []
+    X, y, table = benchmark.trials("PhysionetMI", paradigm, subjects=[1], data_dir=real_data)
+    moabbs_runs = table.run.map({run: str(number) for number, run in enumerate(["4", "8", "12", "6", "10", "14"])})
+    assert_same((X, y, table.assign(run=moabbs_runs)), paradigm.get_data(dataset, [1]))
+
+
+def test_epochs_are_the_same_trials_in_volts():
+    where = {"dataset": fake(*IMAGERY), "paradigm": theirs.LeftRightImagery(**CUT), "subjects": 1}
+    (X, y, _), (epochs, labels, _) = benchmark.trials(**where), benchmark.trials(**where, epochs=True)
+    np.testing.assert_allclose(epochs.get_data() * 1e6, X)
+    assert (epochs.ch_names, epochs.info["sfreq"], epochs.tmin) == (["C4", "C3"], 100, 0.25)
+    assert labels.tolist() == y.tolist()
+    assert len(epochs["left_hand"]) == (y == "left_hand").sum()
+
+
+class OwnEvents(theirs.LeftRightImagery):
+    def used_events(self, dataset):
+        return {}
+
+
+@pytest.mark.parametrize(
+    ("paradigm", "words"),
+    [
+        (theirs.LeftRightImagery(overlap=50), "overlap=50"),
+        (theirs.LeftRightImagery(reject_by_annotation=False), "reject_by_annotation=False"),
+        (theirs.P300(ignore_relabelling=True), "ignore_relabelling=True"),
+        (theirs.FixedIntervalWindowsProcessing(), "FixedIntervalWindowsProcessing is not supported"),
+        (OwnEvents(), "its own used_events"),
+        (theirs.P300(), "does not suit"),
+        (3, "paradigm: a int"),
+    ],
+)
+def test_what_cannot_be_honoured_is_refused_by_name(paradigm, words):
+    with pytest.raises(benchmark.InputError, match=words):
+        benchmark.trials("simulated-imagery-easy", paradigm, subjects=1)
