@@ -1,5 +1,5 @@
 """A released import path."""
 
-from benchmark.papers.speed.preprocess import preprocess
+from benchmark.api.preprocessing import preprocess
 
 __all__ = ["preprocess"]

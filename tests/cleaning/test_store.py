@@ -9,8 +9,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from benchmark.cleaning.corpus.counts import count_cleaning
 from benchmark.cleaning.corpus.shards import shard_path, writing_shard
-from benchmark.cleaning.corpus.tally import tally
 from benchmark.cleaning.corpus.window_store import WindowStore, write_index, write_manifest
 from benchmark.errors import InputError
 
@@ -24,7 +24,7 @@ def test_a_store_of_format_version_1_still_opens():
     assert store.origin(1) == ("simulated/sub-01_eeg.fif", "sub-01", 8, 12)
     assert store.subjects.tolist() == ["sub-01", "sub-01", "sub-02", "sub-02"]
     assert [window[0, 10] * 1e6 for window in store] == pytest.approx([-5.940366, -2.470921, -5.117955, -6.386346])
-    total = tally(store)
+    total = count_cleaning(store)
     assert (total.windows, total.kept, sum(total.dropped.values())) == (5, 4, 1)
     assert total.restored == total.absent == {"Cz": 2}
 

@@ -11,10 +11,10 @@ import mne
 import numpy as np
 import pytest
 
+from benchmark.api.preprocessing import preprocess
 from benchmark.cleaning.corpus import windows
 from benchmark.cleaning.corpus.window_store import WindowStore
 from benchmark.cleaning.settings import TEN_TWENTY
-from benchmark.papers.speed.preprocess import preprocess
 from tests.cleaning.helpers import simulated
 
 SHORT = {"window": 10}
@@ -92,7 +92,7 @@ def test_ica_is_logged_and_drawn(tmp_path):
     )
     (row,) = rows(tmp_path / "out" / "log.csv")
     assert len(row["component_labels"].split("; ")) == len(row["component_probabilities"].split("; ")) == 17
-    assert summary.tally.certainties.sum() == 17 and (tmp_path / "out" / "plots" / "components.pdf").exists()
+    assert summary.counts.certainties.sum() == 17 and (tmp_path / "out" / "plots" / "components.pdf").exists()
 
 
 def test_killed_and_started_again_it_gives_the_same_bytes(cli, corpus, undisturbed, tmp_path, short):
@@ -129,7 +129,7 @@ def test_only_new_changed_and_damaged_files_are_cleaned_again(tmp_path):
     assert (repaired.reused, repaired.store.digest) == (1, both.store.digest)
     shutil.copy(one, two)
     copied = run(one, two)
-    assert copied.reused == 1 and copied.tally.notes == {"its windows repeat those of another file": 1}
+    assert copied.reused == 1 and copied.counts.notes == {"its windows repeat those of another file": 1}
     two.write_bytes(b"")
     assert len(run(one, two).store) == 1
 

@@ -1,16 +1,11 @@
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated, Any
 
 import typer
 
 from benchmark.cli import options
 from benchmark.defaults import DEFAULT_SEED
-
-if TYPE_CHECKING:
-    from benchmark.papers.speed.preprocess import Summary
-
-_FAILURES_SHOWN = 10
 
 
 def command(
@@ -30,34 +25,12 @@ def command(
     no_report: Annotated[bool, typer.Option("--no-report", help="Write no page and no plots.")] = False,
 ) -> None:
     """Clean recordings with SPEED into a store of windows for pre-training."""
-    from benchmark.papers.speed.preprocess import preprocess
-    from benchmark.papers.speed.preprocess_inputs import read_settings
+    from benchmark.api.preprocessing import preprocess
 
-    settings = read_settings(cleaning, **({} if mains is None else {"mains": mains}))
-    summary = preprocess(
-        inputs,
-        out,
-        cleaning=settings,
-        jobs=jobs,
-        scheduler=scheduler,
-        seed=seed,
-        export=export and export.lower(),
-        report=not no_report,
-    )
-    _print(summary, out, "log.csv" if no_report else "report.html")
-    raise typer.Exit(1 if summary.failed else 0)
-
-
-def _print(summary: "Summary", out: Path, details: str) -> None:
-    from benchmark.report.corpus.page import counted, headline
-
-    print(headline(summary.store, summary.tally))
-    for reason, count in summary.tally.dropped.most_common():
-        print(f"  {count:,} dropped: {reason}")
-    for note, count in summary.tally.notes.most_common():
-        print(f"  {counted(count, 'recording')}: {note}")
-    print(f"Store: {out}\nDetails: {out / details}")
-    for source, reason in list(summary.failed.items())[:_FAILURES_SHOWN]:
-        print(f"Failed: {source}: {reason}", file=sys.stderr)
-    if summary.failed:
-        print(f"{counted(len(summary.failed), 'file')} failed; see {out / 'files.csv'}.", file=sys.stderr)
+    how: dict[str, Any] = {"cleaning": cleaning, "mains": mains, "export": export}
+    done = preprocess(inputs, out, **how, jobs=jobs, scheduler=scheduler, seed=seed, report=not no_report)
+    outcome, failures = done.texts()
+    print(outcome)
+    if failures:
+        print(failures, file=sys.stderr)
+        raise typer.Exit(1)

@@ -1,19 +1,22 @@
-import importlib
-import importlib.util
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 from typer import Argument, Option
 
+from benchmark.cli.options import AcceptLicence, DataDir, Subjects
 from benchmark.defaults import DEFAULT_SEED
 
 command = typer.Typer(help="Pre-train a network on recordings without labels.", no_args_is_help=True)
 
+Device = Annotated[str, Option(metavar="auto|cpu|cuda", help="auto takes a GPU if there is one.")]
+Seed = Annotated[int, Option(metavar="N", help="Decides every random choice.")]
+NoPlot = Annotated[bool, Option("--no-report", help="Draw no plot.")]
+
 
 @command.command()
 def bendr(
-    store: Annotated[Path, Argument(metavar="STORE", help="The folder that 'benchmark preprocess' wrote.")],
+    inputs: Annotated[Path, Argument(metavar="STORE", help="The folder that 'benchmark preprocess' wrote.")],
     out: Annotated[
         Path, Option(metavar="DIR", help="Give it again to resume. The shipped probes look in RESULTS/bendr.")
     ] = Path("results/bendr"),
@@ -40,28 +43,53 @@ def bendr(
         int | None, Option(metavar="N", help="Updates between validations. Default: each epoch, 1000.")
     ] = None,
     patience: Annotated[int | None, Option(metavar="N", help="Stop after N validations with no gain.")] = None,
-    device: Annotated[str, Option(metavar="auto|cpu|cuda", help="auto takes a GPU if there is one.")] = "auto",
-    seed: Annotated[int, Option(metavar="N", help="Decides every random choice.")] = DEFAULT_SEED,
-    no_report: Annotated[bool, Option("--no-report", help="Draw no plot.")] = False,
+    device: Device = "auto",
+    seed: Seed = DEFAULT_SEED,
+    no_report: NoPlot = False,
 ) -> None:
     """Pre-train BENDR on a store of cleaned windows. For several devices, start it with torchrun."""
-    given = dict(locals())
-    from pydantic import ValidationError
+    _pretrain("bendr", **locals())
 
-    from benchmark.definitions.schema import explain
-    from benchmark.errors import InputError
-    from benchmark.methods.deep.bendr.settings import BendrSettings
-    from benchmark.papers.speed.pretrain import pretrain, summary
 
-    try:
-        settings = BendrSettings(**{key: given[key] for key in BendrSettings.model_fields})
-    except ValidationError as error:
-        option, _, rest = explain(BendrSettings, error)[1].partition(" ")
-        raise InputError(f"--{option.replace('_', '-')} {rest}") from None
-    done = pretrain(store, out, settings, validate_on, seed, device, plot=not no_report)
+@command.command()
+def mvit(
+    inputs: Annotated[
+        list[Path] | None,
+        Argument(metavar="[INPUT]...", help="Recordings, folders of them, or stores from 'benchmark preprocess'."),
+    ] = None,
+    pretext: Annotated[str, Option(metavar="NAME", help="noise, shuffle, shuffle-alike, mix or hybrid.")] = "shuffle",
+    dataset: Annotated[str | None, Option(metavar="NAME|FILE", help="In place of INPUT. Labels are ignored.")] = None,
+    subjects: Subjects = None,
+    data_dir: DataDir = None,
+    paradigm: Annotated[
+        str, Option(metavar="NAME|FILE", help="The state paradigm that sets channels, band, rate and window length.")
+    ] = "State",
+    per_recording: Annotated[
+        int | None, Option(metavar="N", min=1, help="Windows to take of each recording. Default: all.")
+    ] = None,
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="Give it again to resume. Default: results/mvit-PRETEXT.")
+    ] = None,
+    size: Annotated[str, Option(metavar="tiny|small|large", help="small and large are the paper's.")] = "small",
+    epochs: Annotated[int, Option(metavar="N", help="hybrid gives half to each of its tasks.")] = 40,
+    batch_size: Annotated[int, Option(metavar="N", help="Windows in an update.")] = 8,
+    learning_rate: Annotated[float, Option(metavar="RATE", help="AdamW's, which stays constant.")] = 1e-4,
+    patience: Annotated[int | None, Option(metavar="N", help="Stop after N epochs with no gain.")] = None,
+    most_channels: Annotated[
+        int | None, Option(metavar="N", help="Noise and mix alter up to N channels. Default: 5, or half of them.")
+    ] = None,
+    device: Device = "auto",
+    seed: Seed = DEFAULT_SEED,
+    no_report: NoPlot = False,
+    accept_licence: AcceptLicence = False,
+) -> None:
+    """Pre-train a multi-channel vision transformer to tell intact from altered EEG."""
+    _pretrain("mvit", **locals())
+
+
+def _pretrain(model: str, **options: Any) -> None:
+    from benchmark.api.pretraining import pretrain
+
+    done = pretrain(model, **options)
     if done.leads:
-        print(summary(done))
-
-
-if importlib.util.find_spec("benchmark.cli.pretrain_mvit"):
-    command.command("mvit")(importlib.import_module("benchmark.cli.pretrain_mvit").command)
+        print(done)

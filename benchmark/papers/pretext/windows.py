@@ -1,7 +1,7 @@
 """Cuts whole recordings into unlabelled windows, exactly as a state paradigm cuts its trials."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any, Literal
 
@@ -46,7 +46,7 @@ def cut_unlabelled(
         if seconds < whole.length:
             notes.append(f"{recording.source}: is shorter than a window and was left out.")
             continue
-        run = Recording(**{name: getattr(recording, name) for name in Recording.__dataclass_fields__})
+        run = Recording(**{field.name: getattr(recording, field.name) for field in fields(Recording)})
         run = replace(run, events=(Event(0, _CLASSES[0], seconds),))
         trials = cut_subject(_OneRun(name=run.source or "unlabelled", run=run), whole, run.subject, seed)
         notes += [note for note in trials.notes if not note.endswith(f"no trial of {_CLASSES[1]}.")]

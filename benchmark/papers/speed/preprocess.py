@@ -1,19 +1,18 @@
 """Cleans a corpus of recordings into a window store."""
 
 import json
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from filelock import FileLock, Timeout
 
 from benchmark import __version__
+from benchmark.cleaning.corpus.counts import CleaningCounts, count_cleaning
 from benchmark.cleaning.corpus.export import FORMATS, check_export
 from benchmark.cleaning.corpus.file_job import FileJob, printable, process_file
 from benchmark.cleaning.corpus.shards import FOLDER, Damaged, open_hdf5
-from benchmark.cleaning.corpus.tally import Tally, tally
 from benchmark.cleaning.corpus.window_store import (
     INDEX,
     WindowStore,
@@ -24,47 +23,93 @@ from benchmark.cleaning.corpus.window_store import (
 )
 from benchmark.cleaning.settings import Cleaning
 from benchmark.console import progress, say
-from benchmark.defaults import DEFAULT_SEED
 from benchmark.errors import InputError
-from benchmark.papers.speed.preprocess_inputs import find_recordings, read_settings
+from benchmark.papers.speed.preprocess_inputs import find_recordings
 from benchmark.report.corpus.log import write_logs
-from benchmark.report.corpus.page import REPORT_FILES, counted, remove_cleaning_report, write_cleaning_report
+from benchmark.report.corpus.page import REPORT_FILES, counted, headline, remove_cleaning_report, write_cleaning_report
 from benchmark.runner.workers.opening import count_jobs, open_pool
 from benchmark.runner.workers.pool import Failed, Pool
 
-
-@dataclass(frozen=True)
-class Summary:
-    store: WindowStore
-    tally: Tally
-    """Of the whole store, with the files of earlier calls."""
-    failed: dict[str, str]
-    """File: why it was skipped, or the error in one of its windows."""
-    reused: int
-    """Files that an earlier call had cleaned."""
+_FAILURES_SHOWN = 10
 
 
-def preprocess(
-    inputs: str | Path | Sequence[str | Path],
-    out: str | Path,
-    *,
-    cleaning: str | Path | Mapping[str, Any] | Cleaning = "speed",
-    jobs: int | None = None,
-    scheduler: str | None = None,
-    seed: int = DEFAULT_SEED,
-    export: str | None = None,
-    report: bool = True,
-) -> Summary:
-    """Add the recordings in `inputs` (files or folders) to the store in `out`. What is there already is not redone.
+@dataclass(frozen=True, repr=False)
+class CleanedCorpus:
+    """What `preprocess` returns. Printed, or shown in a notebook, it tells what was kept and what was not.
 
-    `cleaning` is a preset, a YAML file or a mapping of cleaning keys. `export` is "edf" or "fif".
+    Attributes
+    ----------
+    store : WindowStore
+        The windows that were kept, with those of earlier calls.
+    counts : CleaningCounts
+        Of the whole store: the numbers of `recordings`, `windows` and `kept` windows, and counters such as `dropped`
+        (windows by reason), `restored` (windows by interpolated electrode) and `removed` (components by class).
+    failed : dict of str to str
+        For each file that failed, why it was skipped, or the error in one of its windows.
+    reused : int
+        Files that an earlier call had cleaned.
+
+    Examples
+    --------
+    >>> import mne, numpy as np
+    >>> from benchmark.api.preprocessing import preprocess
+    >>> volts = 2e-5 * np.random.default_rng(0).standard_normal((2, 1000))
+    >>> raw = mne.io.RawArray(volts, mne.create_info(["C3", "C4"], 100, "eeg"), verbose="error")
+    >>> _ = raw.save("sub-01_raw.fif", verbose="error")
+    >>> done = preprocess("sub-01_raw.fif", "corpus", cleaning="baseline", jobs=1, report=False)
+    >>> done.counts.notes
+    Counter({'shorter than one window of 60 s': 1})
     """
-    settings = read_settings(cleaning)
-    folder = Path(out).expanduser().resolve()
+
+    store: WindowStore
+    counts: CleaningCounts
+    failed: dict[str, str]
+    reused: int
+
+    @property
+    def tally(self) -> CleaningCounts:
+        return self.counts  # its name in the first release
+
+    def __repr__(self) -> str:
+        return "\n".join(filter(None, self.texts()))
+
+    def texts(self) -> tuple[str, str]:
+        """Tell in words what was done.
+
+        Returns
+        -------
+        outcome : str
+            What was kept and dropped, and where the store is.
+        failures : str
+            The first files that failed, with their reasons. Empty if there are none.
+        """
+        folder = self.store.folder
+        details = folder / ("report.html" if (folder / "report.html").exists() else "log.csv")
+        lines = [headline(self.store, self.counts)]
+        lines += [f"  {count:,} dropped: {reason}" for reason, count in self.counts.dropped.most_common()]
+        lines += [f"  {counted(count, 'recording')}: {note}" for note, count in self.counts.notes.most_common()]
+        failures = [f"Failed: {source}: {reason}" for source, reason in list(self.failed.items())[:_FAILURES_SHOWN]]
+        failures += [f"{counted(len(self.failed), 'file')} failed; see {folder / 'files.csv'}."] * bool(failures)
+        return "\n".join([*lines, f"Store: {folder}", f"Details: {details}"]), "\n".join(failures)
+
+
+def clean_corpus(
+    inputs: Sequence[Path],
+    out: Path,
+    settings: Cleaning,
+    *,
+    jobs: int | None,
+    scheduler: str | None,
+    seed: int,
+    report: bool,
+    export: str | None = None,
+) -> CleanedCorpus:
+    """Add the recordings in `inputs` (files or folders) to the store in `out`. What is there already is not redone."""
+    folder = out.resolve()
     count_jobs(jobs)
     if export is not None:
         check_export(export, settings)
-    sources = find_recordings([inputs] if isinstance(inputs, str | Path) else inputs, folder)
+    sources = find_recordings(inputs, folder)
     _check_folder(folder, settings, seed)
     with open_pool(jobs, scheduler) as pool, _locked(folder):
         files = [FileJob(source, folder, settings, seed, export) for source in sources]
@@ -77,12 +122,12 @@ def preprocess(
         skipped = _process(files if export else to_clean, pool)
         write_index(folder)
         store = WindowStore(folder)
-        total = tally(store)
+        counts = count_cleaning(store)
         write_logs(store, skipped)
         remove_cleaning_report(folder)
         if report:
-            write_cleaning_report(store, total, skipped)
-    return Summary(store, total, skipped | total.errors, reused)
+            write_cleaning_report(store, counts, skipped)
+    return CleanedCorpus(store, counts, skipped | counts.errors, reused)
 
 
 def _check_folder(folder: Path, settings: Cleaning, seed: int) -> None:

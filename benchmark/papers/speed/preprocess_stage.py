@@ -7,8 +7,8 @@ from pydantic import Field
 
 from benchmark.cleaning.settings import Cleaning
 from benchmark.console import say
-from benchmark.papers.speed.preprocess import preprocess
-from benchmark.report.corpus.page import headline
+from benchmark.papers.speed.preprocess import clean_corpus
+from benchmark.papers.speed.preprocess_inputs import read_settings
 from benchmark.studies.stages import Context, Stage
 
 
@@ -22,15 +22,13 @@ class Preprocess(Stage):
 
     def run(self, context: Context) -> None:
         options = context.options
-        summary = preprocess(
+        done = clean_corpus(
             [(options.data_dir or context.folder) / path.expanduser() for path in self.inputs],
             options.out / self.out,
-            cleaning=self.cleaning,
+            read_settings(self.cleaning),
             jobs=options.jobs,
             scheduler=options.scheduler,
             seed=options.seed,
             report=not options.no_report,
         )
-        say(headline(summary.store, summary.tally))
-        for source, reason in summary.failed.items():
-            say(f"Failed: {source}: {reason}")
+        say(str(done))

@@ -1,14 +1,15 @@
 """Pre-trains BENDR with messages, a log and a plot: for the command, and as a stage of a study."""
 
 from contextlib import closing, nullcontext
+from dataclasses import replace
 from pathlib import Path
 
 from benchmark.cleaning.corpus.window_store import WindowStore
 from benchmark.console import say
-from benchmark.defaults import DEFAULT_SEED
-from benchmark.methods.deep.bendr.pretraining import Pretrained, pretrain_bendr
+from benchmark.methods.deep.bendr.pretraining import pretrain_bendr
 from benchmark.methods.deep.bendr.settings import BendrSettings
 from benchmark.methods.deep.training.checkpoint import Header
+from benchmark.methods.deep.training.folder import Pretrained
 from benchmark.studies.stages import Context, Stage
 
 CONTRASTIVE = "Contrastive accuracy"
@@ -25,23 +26,13 @@ class PretrainBendr(BendrSettings, Stage):
     def run(self, context: Context) -> None:
         options = context.options
         other = self.validate_on and options.out / self.validate_on
-        done = pretrain(
-            options.out / self.store, options.out / self.out, self, other, options.seed, plot=not options.no_report
-        )
-        say(summary(done))
+        store, out = options.out / self.store, options.out / self.out
+        say(str(pretrain_on_store(store, out, self, other, options.seed, "auto", not options.no_report)))
 
 
-def pretrain(
-    store: Path,
-    out: Path,
-    settings: BendrSettings,
-    validate_on: Path | None = None,
-    seed: int = DEFAULT_SEED,
-    device: str = "auto",
-    plot: bool = True,
+def pretrain_on_store(
+    store: Path, out: Path, settings: BendrSettings, validate_on: Path | None, seed: int, device: str, plot: bool
 ) -> Pretrained:
-    out = out.expanduser()
-
     def log(header: Header) -> None:
         point = {name: values[-1] for name, values in header.training["curves"].items()}
         say(
@@ -64,17 +55,14 @@ def pretrain(
             from benchmark.report.plots.training import plot_curves
 
             plot_curves({"BENDR": done.header.training}, out / "curves", "Pre-training of BENDR", CONTRASTIVE)
-    return done
-
-
-def summary(done: Pretrained) -> str:
     record = done.header.training
-    return (
+    summary = (
         f"{'Reused' if done.reused else 'Wrote'} {done.checkpoint} (epoch {record['best_epoch']:.3g} of "
         f"{record['epochs']:.3g}). Contrastive accuracy on {len(done.header.validation_subjects)} validation "
         f"subject(s): {record['best']['accuracy']:.3f}; untrained {record['start']['accuracy']:.3f}, "
         f"chance {record['chance']:.3f}."
     )
+    return replace(done, summary=summary)
 
 
 def _write_curves(header: Header, out: Path) -> None:

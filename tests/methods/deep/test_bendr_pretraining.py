@@ -12,12 +12,12 @@ from tests.methods.deep.simulated_windows import write_store
 
 torch = pytest.importorskip("torch")
 
+from benchmark.api.preprocessing import preprocess  # noqa: E402
 from benchmark.cleaning.corpus.window_store import WindowStore  # noqa: E402
 from benchmark.methods.deep.bendr import pretraining as bendr  # noqa: E402
 from benchmark.methods.deep.bendr.settings import BendrSettings  # noqa: E402
 from benchmark.methods.deep.bendr.windows import split_subjects  # noqa: E402
 from benchmark.methods.deep.training.checkpoint import read_header, read_weights  # noqa: E402
-from benchmark.papers.speed.preprocess import preprocess  # noqa: E402
 
 QUICK = ("--epochs", 2, "--batch-size", 4, "--no-report")
 

@@ -4,7 +4,7 @@ import math
 import os
 from collections.abc import Callable
 from contextlib import nullcontext
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -20,22 +20,12 @@ from benchmark.methods.deep.bendr.encoder import KIND
 from benchmark.methods.deep.bendr.settings import CROP, BendrSettings
 from benchmark.methods.deep.bendr.windows import split_subjects, subjects_of
 from benchmark.methods.deep.training.checkpoint import Header, save_checkpoint
-from benchmark.methods.deep.training.folder import RunFolder
+from benchmark.methods.deep.training.folder import CheckpointFolder, Pretrained
 from benchmark.methods.deep.training.schedule import History
 
 _SECONDS_BETWEEN_SAVES = {"small": 10.0, "full": 600.0}  # the full model's state takes 2.5 GB
 
 Part = tuple[WindowStore, NDArray[np.intp]]
-
-
-@dataclass(frozen=True)
-class Pretrained:
-    checkpoint: Path
-    header: Header
-    reused: bool
-    """Whether an earlier call had finished the work."""
-    leads: bool = True
-    """False in all processes of `torchrun` but one."""
 
 
 def pretrain_bendr(
@@ -54,8 +44,6 @@ def pretrain_bendr(
     Without a `validation` store, some of the subjects are held out.
     """
     require_extra("deep", "torch", "Pre-training")
-    if not 0 <= seed < 2**32:
-        raise InputError(f"--seed is {seed}. Give a whole number from 0 to {2**32 - 1}.")
     training, checking = _parts(store, validation, settings.validation_share, seed)
     config = BendrConfig(channels=store.channels, sfreq=store.sfreq, **SIZES[settings.size])
     length = _sequence_length(settings, [store, checking[0]])
@@ -71,12 +59,12 @@ def pretrain_bendr(
         "windows": store.digest,
         "validation": settings.validation_share if validation is None else validation.digest,
     }
-    folder = RunFolder(out, identity)
+    folder = CheckpointFolder(out, identity)
     facts = {"identity": folder.identity, "cleaning": store.settings, "benchmark": __version__}
     facts |= {"hours": len(training[1]) * store.n_samples / store.sfreq / 3600}
     header = Header(KIND, config.model_dump(mode="json"), subjects_of(*training), subjects_of(*checking), facts)
     if finished := folder.finished():
-        return Pretrained(folder.checkpoint, finished, reused=True, leads=_first_process())
+        return Pretrained(folder.checkpoint, finished, reused=True, leads=os.environ.get("RANK", "0") == "0")
     return _train(folder, header, settings, training, checking, device, tell, on_point)
 
 
@@ -113,12 +101,8 @@ def _sequence_length(settings: BendrSettings, stores: list[WindowStore]) -> int:
     return length
 
 
-def _first_process() -> bool:
-    return os.environ.get("RANK", "0") == "0"
-
-
 def _train(
-    folder: RunFolder,
+    folder: CheckpointFolder,
     header: Header,
     settings: BendrSettings,
     training: Part,

@@ -16,7 +16,7 @@ from benchmark.methods.deep.mvit.pretext import PretextTask, pretext_tasks_on, v
 from benchmark.methods.deep.mvit.pretext_tasks import name_of
 from benchmark.methods.deep.mvit.pretext_windows import Unlabelled
 from benchmark.methods.deep.training.checkpoint import Header, save_checkpoint
-from benchmark.methods.deep.training.folder import RunFolder
+from benchmark.methods.deep.training.folder import CheckpointFolder, Pretrained
 from benchmark.methods.deep.training.schedule import History
 
 FILE_NAME = "mvit.safetensors"
@@ -31,17 +31,16 @@ def pretrain_mvit(
     most_channels: int | None = None,
     seed: int = DEFAULT_SEED,
     tell: Callable[[str], None] = lambda text: None,
-) -> Header:
+) -> Pretrained:
     """Train for `model.epochs`, go on where a killed call stopped, or return what a finished one left in `out`."""
     if len(windows.data) < 8:
         raise InputError(f"The recordings give {len(windows.data)} windows, and 8 are needed. Add more.")
     identity = {"pretext": name_of(pretext), "size": model.size, "most_channels": most_channels, "seed": seed}
     identity |= model.schedule().model_dump() | {"windows": digest(*vars(windows).values())}
-    folder = RunFolder(out, identity)
-    folder.checkpoint = out / FILE_NAME
+    folder = CheckpointFolder(out, identity, FILE_NAME)
     if finished := folder.finished():
         tell(f"{folder.checkpoint} already holds this pre-training.")
-        return finished
+        return Pretrained(folder.checkpoint, finished, reused=True)
     from benchmark.methods.deep.training.loop import Arrays, Resume, train
     from benchmark.methods.deep.training.processes import alone, seeded
     from benchmark.methods.deep.training.supervised import classification, with_auc
@@ -73,7 +72,7 @@ def pretrain_mvit(
         save_checkpoint(folder.checkpoint, network.state_dict(), header)
         for path in out.glob(f"{unfinished}-*.safetensors"):
             path.unlink()
-    return header
+    return Pretrained(folder.checkpoint, header, reused=False)
 
 
 def _report(tell: Callable[[str], None], task: PretextTask, history: History) -> None:
