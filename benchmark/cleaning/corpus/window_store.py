@@ -29,7 +29,7 @@ INDEX = "index.h5"
 _OPEN_SHARDS = 32
 
 
-class Origin(NamedTuple):
+class WindowOrigin(NamedTuple):
     source: str
     """The recording's file."""
     subject: str
@@ -39,7 +39,43 @@ class Origin(NamedTuple):
 
 
 class WindowStore:
-    """Reads the windows that `benchmark preprocess` kept, in any order. It can be sent to other processes."""
+    """Reads the windows that `preprocess` kept, in any order. It can be sent to other processes.
+
+    `len(store)` counts the windows, and `store[7]` reads one.
+
+    Parameters
+    ----------
+    folder : path
+        The `out` of `preprocess`.
+
+    Attributes
+    ----------
+    channels : tuple of str
+        The rows of each window.
+    sfreq : float
+        The sampling rate in hertz.
+    n_samples : int
+        In a window.
+    subjects : ndarray of shape (windows,)
+        The subject of each window, for splits by subject.
+    settings : dict
+        The cleaning keys that made the store.
+    digest : str
+        Of the content: equal digests mean equal windows, in the same order and of the same subjects.
+
+    Examples
+    --------
+    >>> import mne, numpy as np
+    >>> from benchmark.api.preprocessing import preprocess
+    >>> volts = 2e-5 * np.random.default_rng(0).standard_normal((2, 1000))
+    >>> raw = mne.io.RawArray(volts, mne.create_info(["C3", "C4"], 100, "eeg"), verbose="error")
+    >>> _ = raw.save("sub-01_raw.fif", verbose="error")
+    >>> _ = preprocess("sub-01_raw.fif", "corpus", cleaning={"preset": "baseline", "window": 5}, jobs=1, report=False)
+    >>> store = WindowStore("corpus")
+    >>> len(store), store[1].shape, store.origin(1)[1:]
+    (2, (19, 1280), ('sub-01', 5.0, 10.0))
+    >>> store.close()
+    """
 
     def __init__(self, folder: str | Path) -> None:
         self.folder = Path(folder).expanduser().resolve()
@@ -52,7 +88,6 @@ class WindowStore:
         self.settings: dict[str, Any] = manifest["cleaning"]
         with open_hdf5(self.folder / INDEX) as index:
             self.digest: str = index.attrs["digest"]
-            """Of the content: equal digests mean equal windows, in the same order and of the same subjects."""
             self._shards, self._sources, self._subjects = (
                 index[name].asstr()[:] for name in ("shards", "sources", "subjects")
             )
@@ -68,13 +103,40 @@ class WindowStore:
         return self.read(window)
 
     def read(self, window: int, start: int = 0, stop: int | None = None) -> NDArray[np.float32]:
-        """Samples `start` to `stop` of one window: (channels, samples), in volts."""
+        """Read a window, or a part of it without the rest.
+
+        Parameters
+        ----------
+        window : int
+            Its number in the store, from 0.
+        start : int, default 0
+            The first sample.
+        stop : int, optional
+            The sample after the last. Default: the end.
+
+        Returns
+        -------
+        ndarray of shape (channels, samples)
+            In volts, in single precision.
+        """
         shard, row = self._locate(window)
         return np.asarray(self._data(shard)[row, :, start:stop])
 
-    def origin(self, window: int) -> Origin:
+    def origin(self, window: int) -> WindowOrigin:
+        """Tell where a window came from.
+
+        Parameters
+        ----------
+        window : int
+            Its number in the store, from 0.
+
+        Returns
+        -------
+        WindowOrigin
+            A named tuple: the `source` file, the `subject`, and `start` and `stop` in seconds of the recording.
+        """
         shard, _ = self._locate(window)
-        return Origin(self._sources[shard], self._subjects[shard], *self._spans[window].tolist())
+        return WindowOrigin(self._sources[shard], self._subjects[shard], *self._spans[window].tolist())
 
     @property
     def subjects(self) -> NDArray[np.str_]:
@@ -82,12 +144,21 @@ class WindowStore:
         return np.repeat(self._subjects.astype(str), self._counts)
 
     def logs(self) -> Iterator[tuple[dict[str, Any], Iterator[dict[str, Any]]]]:
-        """For each recording, its facts and the log rows of all its windows, the dropped ones too."""
+        """Go through what cleaning noted, recording by recording.
+
+        Yields
+        ------
+        facts : dict
+            Of the recording, such as its `source`, `subject`, `sfreq` and `channels`.
+        rows : iterator of dict
+            One for each window, the dropped ones too. Read them before you go on to the next recording.
+        """
         for name in self._shards:
             with open_hdf5(self.folder / FOLDER / name) as shard:
                 yield read_facts(shard), read_log(shard)
 
     def close(self) -> None:
+        """Close the files that are open. A later read opens them again."""
         while self._open:
             self._open.popitem()[1].file.close()
 

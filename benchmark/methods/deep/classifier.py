@@ -1,6 +1,6 @@
 """The scikit-learn side of any network that is trained on labelled trials."""
 
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -14,11 +14,36 @@ from benchmark.methods.deep.training.schedule import Schedule, schedule_of
 
 
 class TorchClassifier(ClassifierMixin, BaseEstimator):
-    """Trains the network that `build` returns, and keeps the epoch of lowest validation loss.
+    """The base of all networks: trains the module that `build` returns, and keeps the epoch of lowest validation loss.
 
-    A subclass has a constructor that stores its arguments, `random_state` among them. Those named like a key of
-    `Schedule` set that key; `device`, `validation_share`, `warm_start` and `min_trials` are optional.
+    A subclass has a constructor that stores its arguments, `random_state` among them. Arguments or attributes named
+    `epochs`, `batch_size`, `optimizer`, `learning_rate`, `betas`, `weight_decay`, `warm_up` and `patience` set the
+    training; `device`, `validation_share`, `warm_start` and `min_trials` are optional too.
+
+    Attributes
+    ----------
+    classes_ : ndarray of shape (classes,)
+        The labels, sorted.
+    module_ : torch.nn.Module
+        The trained network.
+    training_record_ : dict
+        The curves, the best epoch and the time that an epoch took. A run stores it with each fold.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from torch import nn
+    >>> class Linear(TorchClassifier):
+    ...     def __init__(self, learning_rate=0.1, random_state=0):
+    ...         self.learning_rate, self.random_state = learning_rate, random_state
+    ...     def build(self, shape, n_classes):
+    ...         return nn.Linear(shape[0], n_classes)
+    >>> X = np.repeat([[-1.0], [1.0]], 10, axis=0)
+    >>> Linear().fit(X, ["left"] * 10 + ["right"] * 10).predict([[2.0]]).tolist()
+    ['right']
     """
+
+    __metadata_request__fit: ClassVar[dict[str, bool]] = {"groups": True}
 
     module_: Any
     random_state: Any
@@ -31,22 +56,58 @@ class TorchClassifier(ClassifierMixin, BaseEstimator):
     """A run skips the pipeline where a training set has fewer trials of some class."""
 
     def build(self, shape: tuple[int, ...], n_classes: int) -> Any:
-        """A module from (batch, *shape) to a logit per class, or to one logit for two classes. torch is seeded."""
+        """Make the network, with random weights. torch is seeded.
+
+        Parameters
+        ----------
+        shape : tuple of int
+            Of one trial, after `prepare`.
+        n_classes : int
+            In the training trials.
+
+        Returns
+        -------
+        torch.nn.Module
+            From (batch, *shape) to a logit for each class, or to one logit for two classes.
+        """
         raise NotImplementedError
 
     def calibrate(self, X: NDArray[Any]) -> None:
-        """Learn whatever `prepare` needs, from the training trials."""
+        """Learn whatever `prepare` needs.
+
+        Parameters
+        ----------
+        X : ndarray of shape (trials, ...)
+            The training trials.
+        """
 
     def prepare(self, X: NDArray[Any]) -> NDArray[Any]:
-        """The network's input for some trials."""
+        """Make the network's input, treating each trial alone.
+
+        Parameters
+        ----------
+        X : ndarray of shape (trials, ...)
+            As the step gets them.
+
+        Returns
+        -------
+        ndarray of shape (trials, ...)
+        """
         return X
 
     def check_ready(self) -> None:
+        """Refuse wrong parameters and a missing package or file, before any data is loaded."""
         require_extra("deep", "torch", type(self).__name__)
         self.schedule()
 
     def check_training(self, fewest: int) -> None:
-        """`fewest` is the size of the smallest class in any training set."""
+        """Decline a run whose training sets are too small.
+
+        Parameters
+        ----------
+        fewest : int
+            The size of the smallest class in any training set.
+        """
         if fewest < self.min_trials:
             raise Unsuitable(
                 f"{type(self).__name__} wants {self.min_trials} training trials of each class. Pool subjects with "
@@ -54,6 +115,13 @@ class TorchClassifier(ClassifierMixin, BaseEstimator):
             )
 
     def schedule(self) -> Schedule:
+        """Collect the settings of the training from the estimator's attributes.
+
+        Returns
+        -------
+        Schedule
+            Epochs, batch size, optimiser and patience, checked.
+        """
         own = {name: getattr(self, name) for name in Schedule.model_fields if hasattr(self, name)}
         return schedule_of(type(self).__name__, **own)
 
@@ -65,6 +133,23 @@ class TorchClassifier(ClassifierMixin, BaseEstimator):
         y_val: ArrayLike | None = None,
         groups: ArrayLike | None = None,
     ) -> Self:
+        """Train the network.
+
+        Parameters
+        ----------
+        X : array-like of shape (trials, channels, samples)
+            In microvolts. After an encoder, (trials, features).
+        y : array-like of shape (trials,)
+            The label of each trial, of any type.
+        X_val, y_val : array-like, optional
+            Trials and labels that choose the epoch. Default: `validation_share` of the training trials.
+        groups : array-like of shape (trials,), optional
+            The subject, session or stretch of each trial. Whole groups are held out to validate.
+
+        Returns
+        -------
+        self
+        """
         self.check_ready()
         from benchmark.methods.deep.training.processes import seeded
 
@@ -93,7 +178,20 @@ class TorchClassifier(ClassifierMixin, BaseEstimator):
         return self
 
     def train(self, training: tuple[Any, Any], validation: tuple[Any, Any] | None) -> dict[str, Any]:
-        """Train `module_` on prepared (inputs, labels), and return the record."""
+        """Train `module_` in place.
+
+        Parameters
+        ----------
+        training : tuple of ndarray
+            Prepared inputs, and their classes as 0, 1, ...
+        validation : tuple of ndarray or None
+            The same of the trials that choose the epoch.
+
+        Returns
+        -------
+        dict
+            What becomes `training_record_`.
+        """
         from benchmark.methods.deep.training.loop import Arrays, train
         from benchmark.methods.deep.training.processes import alone
         from benchmark.methods.deep.training.supervised import classification, with_auc
@@ -110,13 +208,49 @@ class TorchClassifier(ClassifierMixin, BaseEstimator):
         ).record()
 
     def decision_function(self, X: ArrayLike) -> NDArray[np.float64]:
+        """Give the network's logits.
+
+        Parameters
+        ----------
+        X : array-like of shape (trials, channels, samples)
+            In microvolts. After an encoder, (trials, features).
+
+        Returns
+        -------
+        ndarray of shape (trials, classes) or (trials,)
+            With two classes, the second's logit less the first's.
+        """
         logits = self._logits(X)
         return logits[:, 1] - logits[:, 0] if len(self.classes_) == 2 else logits
 
     def predict_proba(self, X: ArrayLike) -> NDArray[np.float64]:
+        """Give the softmax of the logits.
+
+        Parameters
+        ----------
+        X : array-like of shape (trials, channels, samples)
+            In microvolts. After an encoder, (trials, features).
+
+        Returns
+        -------
+        ndarray of shape (trials, classes)
+            In the order of `classes_`.
+        """
         return np.asarray(softmax(self._logits(X), axis=1))
 
     def predict(self, X: ArrayLike) -> NDArray[Any]:
+        """Name the most probable class.
+
+        Parameters
+        ----------
+        X : array-like of shape (trials, channels, samples)
+            In microvolts. After an encoder, (trials, features).
+
+        Returns
+        -------
+        ndarray of shape (trials,)
+            One of `classes_` for each trial.
+        """
         chosen = self._logits(X).argmax(axis=1)
         return np.asarray(self.classes_[chosen])
 

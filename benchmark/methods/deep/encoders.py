@@ -31,35 +31,75 @@ class FrozenEncoder(TransformerMixin, BaseEstimator):
         return Path(self.checkpoint or "").expanduser()
 
     def build(self) -> Any:
-        """The network with random weights. torch is seeded."""
+        """Make the network, with random weights. torch is seeded.
+
+        Returns
+        -------
+        torch.nn.Module
+        """
         raise NotImplementedError
 
     def load(self, network: Any) -> None:
+        """Fill in the checkpoint's weights.
+
+        Parameters
+        ----------
+        network : torch.nn.Module
+            From `build`.
+        """
         raise NotImplementedError
 
     def prepare(self, X: NDArray[Any]) -> NDArray[Any]:
-        """The network's input for some trials, each treated alone."""
+        """Make the network's input, treating each trial alone.
+
+        Parameters
+        ----------
+        X : ndarray of shape (trials, ...)
+            As the step gets them.
+
+        Returns
+        -------
+        ndarray of shape (trials, ...)
+        """
         return X
 
-    def how_to_get_weights(self) -> str:
+    def _how_to_get_weights(self) -> str:
         return "Give the file of its weights as 'checkpoint'."
 
     def check_ready(self) -> None:
+        """Refuse wrong parameters and a missing package or file, before any data is loaded."""
         require_extra("deep", "torch", type(self).__name__)
         if not (self.pool is None or (isinstance(self.pool, int) and self.pool > 0)):
             raise InputError(f"{type(self).__name__}: pool is {self.pool!r}. Give a number of steps, or null.")
         if self.checkpoint is None and not self.untrained:
-            raise Unsuitable(f"it has no checkpoint. {self.how_to_get_weights()}")
+            raise Unsuitable(f"it has no checkpoint. {self._how_to_get_weights()}")
         if self.checkpoint is not None and not self.path.is_file():
-            raise Unsuitable(f"there is no checkpoint at {self.path}. {self.how_to_get_weights()}")
+            raise Unsuitable(f"there is no checkpoint at {self.path}. {self._how_to_get_weights()}")
 
     def warnings_for(self, origins: Origins) -> list[str]:
+        """Tell what a run should warn of, such as test subjects who were seen in pre-training.
+
+        Parameters
+        ----------
+        origins : Origins
+            Of the trials that are evaluated.
+
+        Returns
+        -------
+        list of str
+        """
         if self.untrained:
             return ["its encoder has random weights. It is a control that shows what pre-training adds."]
         return [f"{self.path.name} does not say whose recordings it was trained on. Check that none is a test subject."]
 
     def network(self) -> Any:
-        """A new module from prepared trials to one vector each, in eval mode."""
+        """Make a new copy of the encoder, with its weights.
+
+        Returns
+        -------
+        torch.nn.Module
+            From prepared trials to one vector each, in eval mode.
+        """
         self.check_ready()
         from benchmark.methods.deep.pooling import Pooled
         from benchmark.methods.deep.training.processes import seeded
@@ -71,10 +111,32 @@ class FrozenEncoder(TransformerMixin, BaseEstimator):
         return Pooled(network, self.pool).eval()
 
     def fit(self, X: ArrayLike, y: ArrayLike | None = None) -> Self:
+        """Load the network. Nothing is learnt from the trials.
+
+        Parameters
+        ----------
+        X, y : array-like
+            Ignored.
+
+        Returns
+        -------
+        self
+        """
         self.module_ = self.network().requires_grad_(False)
         return self
 
     def transform(self, X: ArrayLike) -> NDArray[np.float64]:
+        """Embed each trial.
+
+        Parameters
+        ----------
+        X : ndarray of shape (trials, channels, samples)
+            In microvolts.
+
+        Returns
+        -------
+        ndarray of shape (trials, features)
+        """
         check_is_fitted(self, "module_")
         import torch
 
@@ -90,11 +152,43 @@ class FrozenEncoder(TransformerMixin, BaseEstimator):
 
 
 class TorchEncoder(FrozenEncoder):
-    """Any torch module that takes (batch, channels, samples), frozen.
+    """Embeds trials with any torch module that takes (batch, channels, samples), frozen.
 
-    `module` is its class, or a function that makes it, and is called with `arguments`. `checkpoint` is a safetensors
-    file or a saved state dict, of which the tensors that begin with `prefix` are used. Trials in microvolts are
-    multiplied by `scale`. An output with a time axis is averaged down to `pool` steps.
+    Parameters
+    ----------
+    module : callable
+        The module's class, or a function that makes it.
+    arguments : dict, optional
+        Keywords for `module`.
+    checkpoint : str, optional
+        A safetensors file or a saved state dict. No code in it is run.
+    prefix : str, default ""
+        Only the tensors whose names begin with it are used.
+    untrained : bool, default False
+        Keep the random weights, as a control.
+    scale : float, default 1.0
+        The module gets microvolts times this.
+    pool : int or None, default 4
+        An output with a time axis is averaged down to so many steps. None keeps all.
+    device : str, default "auto"
+        `cpu`, `cuda` or `cuda:N`. `auto` takes a GPU if there is one.
+    random_state : int, optional
+        Decides every random choice. A run fills in its seed.
+
+    Attributes
+    ----------
+    module_ : torch.nn.Module
+        The frozen network.
+
+    Examples
+    --------
+    >>> import torch
+    >>> import numpy as np
+    >>> X = np.random.default_rng(0).standard_normal((5, 3, 100))
+    >>> sizes = {"in_channels": 3, "out_channels": 8, "kernel_size": 9}
+    >>> torch.save(torch.nn.Conv1d(**sizes).state_dict(), "weights.pt")
+    >>> TorchEncoder(torch.nn.Conv1d, sizes, "weights.pt", pool=2).fit_transform(X).shape
+    (5, 16)
     """
 
     per_trial = True

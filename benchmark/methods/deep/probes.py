@@ -14,7 +14,54 @@ from benchmark.methods.deep.encoders import FrozenEncoder
 
 
 class LinearProbe(TorchClassifier):
-    """Linear layers on standardised embeddings. Each width in `hidden` adds a layer, with ReLU and dropout."""
+    """Linear layers on the standardised output of a frozen encoder.
+
+    Parameters
+    ----------
+    hidden : list of int, default ()
+        Each width adds a layer, with ReLU and dropout.
+    dropout : float, default 0.4
+        After each hidden layer.
+    epochs : int, default 30
+        Passes over the training trials, at the most.
+    batch_size : int, default 64
+        Trials in an update.
+    learning_rate : float, default 1e-3
+        The optimiser's step size.
+    weight_decay : float, default 0.01
+        The L2 penalty.
+    patience : int, optional
+        Stop after so many epochs without a lower validation loss.
+    validation_share : float, default 0.2
+        Of the training trials, held out to choose the epoch if `fit` gets no `X_val`. 0 keeps the last epoch.
+    device : str, default "cpu"
+        `cpu`, `cuda` or `cuda:N`. `auto` takes a GPU if there is one.
+    random_state : int, optional
+        Decides every random choice. A run fills in its seed.
+
+    Attributes
+    ----------
+    classes_ : ndarray of shape (classes,)
+        The labels, sorted.
+    module_ : torch.nn.Module
+        The trained network.
+    training_record_ : dict
+        The curves, the best epoch and the time that an epoch took. A run stores it with each fold.
+
+    References
+    ----------
+    Gjølbye et al. (2024). SPEED: Scalable preprocessing of EEG data for self-supervised learning. arXiv:2408.08065.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> y = np.arange(40) % 2
+    >>> X = np.random.default_rng(0).standard_normal((40, 3, 128))
+    >>> X[y == 1, 0] += 5 * np.sin(np.arange(128) / 2)
+    >>> model = LinearProbe(random_state=0)
+    >>> model.fit(X[:30], y[:30]).score(X[30:], y[30:])
+    1.0
+    """
 
     def __init__(
         self,
@@ -57,7 +104,62 @@ class LinearProbe(TorchClassifier):
 
 
 class FineTuning(TorchClassifier):
-    """Trains a copy of `encoder` together with one linear layer."""
+    """Trains a copy of an encoder together with one linear layer.
+
+    Parameters
+    ----------
+    encoder : BendrEncoder or TorchEncoder
+        Gives the first weights, and prepares the trials.
+    epochs : int, default 10
+        Passes over the training trials, at the most.
+    batch_size : int, default 16
+        Trials in an update.
+    learning_rate : float, default 3e-4
+        The optimiser's step size.
+    weight_decay : float, default 0.01
+        The L2 penalty.
+    optimizer : {"adam", "adamw"}, default "adamw"
+        `adam` adds the weight decay to the gradient, and `adamw` applies it to the weights.
+    warm_up : float or None, default 0.1
+        The share of updates over which the rate rises before its cosine decay. None keeps it constant.
+    patience : int, optional
+        Stop after so many epochs without a lower validation loss.
+    validation_share : float, default 0.2
+        Of the training trials, held out to choose the epoch if `fit` gets no `X_val`. 0 keeps the last epoch.
+    warm_start : bool, default False
+        Go on from the weights of the last fit.
+    device : str, default "auto"
+        `cpu`, `cuda` or `cuda:N`. `auto` takes a GPU if there is one.
+    random_state : int, optional
+        Decides every random choice. A run fills in its seed.
+
+    Attributes
+    ----------
+    classes_ : ndarray of shape (classes,)
+        The labels, sorted.
+    module_ : torch.nn.Module
+        The trained network.
+    training_record_ : dict
+        The curves, the best epoch and the time that an epoch took. A run stores it with each fold.
+
+    References
+    ----------
+    Kostas, Aroca-Ouellette and Rudzicz (2021). BENDR: Using transformers and a contrastive self-supervised learning
+    task to learn from massive amounts of EEG data. Frontiers in Human Neuroscience 15, 653659.
+
+    Examples
+    --------
+    >>> from torch import nn
+    >>> from benchmark.methods.deep import TorchEncoder
+    >>> encoder = TorchEncoder(lambda: nn.Conv1d(3, 4, 5), untrained=True, pool=None)
+    >>> import numpy as np
+    >>> y = np.arange(40) % 2
+    >>> X = np.random.default_rng(0).standard_normal((40, 3, 128))
+    >>> X[y == 1, 0] += 5 * np.sin(np.arange(128) / 2)
+    >>> model = FineTuning(encoder, learning_rate=0.01, random_state=0)
+    >>> model.fit(X[:30], y[:30]).score(X[30:], y[30:])
+    1.0
+    """
 
     def __init__(
         self,

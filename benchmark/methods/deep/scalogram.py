@@ -1,14 +1,14 @@
 """Wavelet scalograms: one image of frequency against time for each channel of a trial."""
 
 from functools import lru_cache
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import fft
-from sklearn.base import BaseEstimator, TransformerMixin
 
 from benchmark.errors import InputError, suggest
+from benchmark.methods.per_trial import FixedTransformer
 
 FORMS = ("log-magnitude", "signed")
 _CENTRE = 0.8125  # the Morlet wavelet's frequency at scale 1, in cycles a sample, as PyWavelets estimates it
@@ -45,11 +45,33 @@ def _wavelet_spectra(length: int, scales: tuple[float, ...]) -> NDArray[np.compl
     return np.asarray(fft.fft(np.exp(5j * time - time**2 / 2) / np.sqrt(scale)), np.complex64)
 
 
-class Scalogram(TransformerMixin, BaseEstimator):
-    """Morlet scalograms: (trials, channels, samples) -> (trials, channels, frequencies, samples).
+class Scalogram(FixedTransformer):
+    """Morlet scalograms: an image of frequency against time for each channel of a trial.
 
-    The frequencies are evenly spaced from `fmin` (default: one cycle a trial) to `fmax`. With `n_frequencies=None`
-    the image is square. `form="signed"` gives the coefficients of the real wavelet, which Bary and Macq's code uses.
+    Parameters
+    ----------
+    fmin : float, optional
+        The lowest frequency in hertz. Default: one cycle a trial.
+    fmax : float, default 40.0
+        The highest frequency in hertz.
+    n_frequencies : int or None, default 40
+        Evenly spaced rows. None makes the image square.
+    form : {"log-magnitude", "signed"}, default "log-magnitude"
+        `signed` gives the coefficients of the real wavelet, which the code of Bary and Macq uses.
+    sfreq : float, optional
+        The sampling rate in hertz. A run fills it in.
+
+    References
+    ----------
+    Bary and Macq (2024). Designing pre-training datasets from unlabeled data for EEG classification with transformers.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> X = np.sin(2 * np.pi * 10 * np.arange(160) / 160).reshape(1, 1, 160)
+    >>> step = Scalogram(sfreq=160)
+    >>> float(step.frequencies(160)[step.fit_transform(X)[0, 0, :, 80].argmax()])
+    10.0
     """
 
     per_trial = True
@@ -70,13 +92,25 @@ class Scalogram(TransformerMixin, BaseEstimator):
         self.sfreq = sfreq
 
     def check_ready(self) -> None:
+        """Refuse wrong parameters and a missing package or file, before any data is loaded."""
         if self.form not in FORMS:
             raise InputError(f"Scalogram has no form {self.form!r}. {suggest(self.form, FORMS)}")
         if self.n_frequencies is not None and (not isinstance(self.n_frequencies, int) or self.n_frequencies < 1):
             raise InputError(f"Scalogram: n_frequencies is {self.n_frequencies!r}. Give a whole number, such as 40.")
 
     def frequencies(self, n_samples: int) -> NDArray[np.float64]:
-        """The rows of the image, in Hz."""
+        """Tell the frequency of each row of the image.
+
+        Parameters
+        ----------
+        n_samples : int
+            In a trial.
+
+        Returns
+        -------
+        ndarray of shape (frequencies,)
+            In hertz.
+        """
         self.check_ready()
         if self.sfreq is None:
             raise InputError("Scalogram needs the sampling rate. Give it as sfreq.")
@@ -88,15 +122,21 @@ class Scalogram(TransformerMixin, BaseEstimator):
             )
         return np.linspace(lowest, self.fmax, self.n_frequencies or n_samples)
 
-    def fit(self, X: NDArray[np.float64], y: Any = None) -> Self:
-        return self
-
     def transform(self, X: NDArray[np.float64]) -> NDArray[np.float32]:
+        """Compute the scalograms, after removing each signal's mean.
+
+        Parameters
+        ----------
+        X : ndarray of shape (trials, channels, samples)
+            In microvolts.
+
+        Returns
+        -------
+        ndarray of shape (trials, channels, frequencies, samples)
+            In single precision.
+        """
         if X.ndim != 3:
             raise InputError(f"Scalogram takes (trials, channels, samples), not {X.ndim} axes. Use one band.")
         frequencies = self.frequencies(X.shape[-1])
         assert self.sfreq is not None
         return scalogram(X, self.sfreq, frequencies, self.form == "signed")
-
-    def __sklearn_is_fitted__(self) -> bool:
-        return True

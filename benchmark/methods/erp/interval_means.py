@@ -18,12 +18,29 @@ def interval_means(trials: NDArray[np.float64], n_intervals: int) -> NDArray[np.
 
 
 class IntervalMeans(TransformerMixin, BaseEstimator):
-    """(trials, channels, samples) -> (trials, channels x intervals), for a linear classifier.
+    """Mean amplitudes in short intervals, as features for a linear classifier.
 
     Parameters
     ----------
-    seconds : the length of an interval, adjusted so that a whole number of them covers the trial
-    sfreq : the sampling rate in hertz
+    seconds : float, default 0.04
+        The length of an interval, adjusted so that a whole number of them covers the trial.
+    sfreq : float, optional
+        The sampling rate in hertz. A run fills it in.
+
+    Attributes
+    ----------
+    n_features_in_ : int
+        The number of channels that `fit` saw.
+
+    References
+    ----------
+    Blankertz, Lemm, Treder, Haufe and Müller (2011). Single-trial analysis and classification of ERP components: a
+    tutorial. NeuroImage 56(2), 814-825.
+
+    Examples
+    --------
+    >>> IntervalMeans(seconds=0.02, sfreq=100).fit_transform([[[1, 3, 5, 7]]])
+    array([[2., 6.]])
     """
 
     needs = ("sfreq",)
@@ -34,10 +51,35 @@ class IntervalMeans(TransformerMixin, BaseEstimator):
         self.sfreq = sfreq
 
     def fit(self, X: ArrayLike, y: ArrayLike | None = None) -> Self:
+        """Note the number of channels. Nothing is learnt.
+
+        Parameters
+        ----------
+        X : ndarray of shape (trials, channels, samples)
+            In microvolts.
+        y : array-like, optional
+            Ignored.
+
+        Returns
+        -------
+        self
+        """
         validate_data(self, X, allow_nd=True)
         return self
 
     def transform(self, X: ArrayLike) -> NDArray[np.float64]:
+        """Average each channel within each interval.
+
+        Parameters
+        ----------
+        X : ndarray of shape (trials, channels, samples)
+            In microvolts.
+
+        Returns
+        -------
+        ndarray of shape (trials, channels x intervals)
+            In microvolts, channel by channel.
+        """
         if self.sfreq is None or not self.sfreq > 0 or not self.seconds > 0:
             raise InputError(f"IntervalMeans needs seconds and sfreq above 0, not {self.seconds} and {self.sfreq}.")
         trials = validate_data(self, X, dtype=np.float64, allow_nd=True, reset=False)

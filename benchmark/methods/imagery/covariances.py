@@ -1,12 +1,10 @@
 """Shrunk covariances of single trials."""
 
-from typing import Any, Self
-
 import numpy as np
 from numpy.typing import NDArray
-from sklearn.base import BaseEstimator, TransformerMixin
 
 from benchmark.methods.imagery.filter_bank import bands_of
+from benchmark.methods.per_trial import FixedTransformer
 
 
 def oas_covariance(trial: NDArray[np.float64]) -> NDArray[np.float64]:
@@ -24,16 +22,35 @@ def oas_covariance(trial: NDArray[np.float64]) -> NDArray[np.float64]:
     return np.asarray(shrunk)
 
 
-class BandCovariances(TransformerMixin, BaseEstimator):
-    """OAS covariance in each band: (trials, channels, samples, bands) -> (trials, channels, channels, bands)."""
+class BandCovariances(FixedTransformer):
+    """The covariance of each trial in each band, with oracle approximating shrinkage.
+
+    References
+    ----------
+    Chen, Wiesel, Eldar and Hero (2010). Shrinkage algorithms for MMSE covariance estimation. IEEE Transactions on
+    Signal Processing 58(10), 5016-5029.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> X = np.random.default_rng(0).standard_normal((5, 3, 100, 2))
+    >>> BandCovariances().fit_transform(X).shape
+    (5, 3, 3, 2)
+    """
 
     per_trial = True
 
-    def fit(self, X: NDArray[np.float64], y: Any = None) -> Self:
-        return self
-
     def transform(self, X: NDArray[np.float64]) -> NDArray[np.float64]:
-        return np.stack([[oas_covariance(trial) for trial in band] for band in bands_of(X)], axis=-1)
+        """Estimate the covariances.
 
-    def __sklearn_is_fitted__(self) -> bool:
-        return True
+        Parameters
+        ----------
+        X : ndarray of shape (trials, channels, samples, bands)
+            In microvolts, as a filter-bank paradigm gives them.
+
+        Returns
+        -------
+        ndarray of shape (trials, channels, channels, bands)
+            In square microvolts.
+        """
+        return np.stack([[oas_covariance(trial) for trial in band] for band in bands_of(X)], axis=-1)

@@ -35,16 +35,69 @@ def mutual_information(features: NDArray[np.float64], labels: NDArray[Any], seed
 
 
 class SelectByMutualInformation(TransformerMixin, BaseEstimator):
-    """Keep the `k` features that say most about the class. Unlike `SelectKBest`, its estimate is seeded."""
+    """Keeps the features that say most about the class. Unlike that of `SelectKBest`, its estimate is seeded.
+
+    Parameters
+    ----------
+    k : int, default 10
+        Features to keep.
+    random_state : int, optional
+        Seeds the noise that breaks ties. A run fills in its seed.
+
+    Attributes
+    ----------
+    scores_ : ndarray of shape (features,)
+        The mutual information of each feature with the class, in nats.
+    kept_ : ndarray of shape (k,)
+        The columns that are kept, in their own order.
+
+    References
+    ----------
+    Ang, Chin, Zhang and Guan (2008). Filter bank common spatial pattern (FBCSP) in brain-computer interface. IEEE
+    International Joint Conference on Neural Networks, 2390-2397.
+
+    Ross (2014). Mutual information between discrete and continuous data sets. PLoS ONE 9(2), e87357.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> X = np.random.default_rng(0).standard_normal((40, 5))
+    >>> SelectByMutualInformation(k=1, random_state=0).fit(X, X[:, 3] > 0).kept_
+    array([3])
+    """
 
     def __init__(self, k: int = 10, random_state: int | None = None) -> None:
         self.k = k
         self.random_state = random_state
 
     def fit(self, X: NDArray[np.float64], y: Any) -> Self:
+        """Rank the features.
+
+        Parameters
+        ----------
+        X : ndarray of shape (trials, features)
+            In any unit.
+        y : array-like of shape (trials,)
+            The label of each trial, of any type.
+
+        Returns
+        -------
+        self
+        """
         self.scores_ = mutual_information(np.asarray(X, float), np.asarray(y), self.random_state)
         self.kept_ = np.sort(np.argsort(self.scores_, kind="stable")[::-1][: self.k])
         return self
 
     def transform(self, X: NDArray[np.float64]) -> NDArray[np.float64]:
+        """Keep the chosen columns.
+
+        Parameters
+        ----------
+        X : ndarray of shape (trials, features)
+            In any unit.
+
+        Returns
+        -------
+        ndarray of shape (trials, k)
+        """
         return np.asarray(X)[:, self.kept_]

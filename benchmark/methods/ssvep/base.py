@@ -1,7 +1,7 @@
 """What the SSVEP classifiers share: checks of their input, and the way from scores to labels."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from numbers import Integral
 from typing import Any, Self
 
@@ -14,7 +14,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from benchmark.errors import InputError
 from benchmark.methods.ssvep.algebra import Array, centre, factor
-from benchmark.methods.ssvep.bands import band_weights, sub_bands
+from benchmark.methods.ssvep.bands import STEP, band_weights, fitted_bank, sub_bands
 from benchmark.methods.ssvep.references import Frequencies, class_frequencies, sine_references
 
 Codes = NDArray[np.intp]
@@ -38,6 +38,20 @@ class ScoringClassifier(ClassifierMixin, BaseEstimator, ABC):
         """(trials, classes)."""
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        """Learn from labelled trials.
+
+        Parameters
+        ----------
+        X : array-like of shape (trials, channels, samples)
+            In microvolts or any other unit. Two axes are one channel, or for `LDA`, `MLR` and `SMFA` a table of
+            features. The other decoders take a fourth axis as bands.
+        y : array-like of shape (trials,)
+            The label of each trial, of any type.
+
+        Returns
+        -------
+        self
+        """
         trials, labels = validate_data(self, X, y, dtype=np.float64, allow_nd=True)
         if labels.dtype.kind not in "biuU":  # these kinds always pass, and the check costs a tenth of a TRCA fit
             check_classification_targets(labels)
@@ -49,11 +63,34 @@ class ScoringClassifier(ClassifierMixin, BaseEstimator, ABC):
         return self
 
     def decision_function(self, X: ArrayLike) -> Array:
-        """(trials, classes). With two classes, the second's score less the first's, as scikit-learn expects."""
+        """Score each trial for each class.
+
+        Parameters
+        ----------
+        X : array-like of shape (trials, channels, samples)
+            In microvolts or any other unit, cut as in `fit`.
+
+        Returns
+        -------
+        ndarray of shape (trials, classes) or (trials,)
+            Higher is more likely. With two classes, the second's score less the first's, as scikit-learn expects.
+        """
         scores = self._scores(self._checked(X))
         return scores[:, 1] - scores[:, 0] if len(self.classes_) == 2 else scores
 
     def predict(self, X: ArrayLike) -> NDArray[Any]:
+        """Name the class of the highest score.
+
+        Parameters
+        ----------
+        X : array-like of shape (trials, channels, samples)
+            In microvolts or any other unit, cut as in `fit`.
+
+        Returns
+        -------
+        ndarray of shape (trials,)
+            One of `classes_` for each trial.
+        """
         winners = self._scores(self._checked(X)).argmax(axis=1)
         return self.classes_[winners]
 
@@ -87,6 +124,9 @@ class CorrelationClassifier(ScoringClassifier):
     axis of X.
     """
 
+    needs: tuple[str, ...] = ("sfreq", "frequencies")
+
+    frequencies: Frequencies
     sfreq: float | None
     n_bands: int
 
@@ -99,6 +139,10 @@ class CorrelationClassifier(ScoringClassifier):
         """(trials, classes)."""
 
     def _fit(self, X: Array, codes: Codes) -> None:
+        self.band_step_, notes = STEP, list[str]()
+        if X.ndim < 4 and self._count("n_bands", least=0):
+            self.band_step_, notes = fitted_bank(self._flickers(), self._sampling_rate())
+        self.training_record_ = {"notes": notes} if notes else {}
         self.models_ = [self._fit_band(band, codes) for band in self._bands(X)]
 
     def _scores(self, X: Array) -> Array:
@@ -118,8 +162,12 @@ class CorrelationClassifier(ScoringClassifier):
             return [centre(band) for band in np.moveaxis(X, 3, 0)]
         trials = centre(X if X.ndim == 3 else X[:, None])
         if n_bands := self._count("n_bands", least=0):
-            return [centre(band) for band in sub_bands(trials, n_bands, self._sampling_rate())]
+            return [centre(band) for band in sub_bands(trials, n_bands, self._sampling_rate(), self.band_step_)]
         return [trials]
+
+    def _flickers(self) -> list[float]:
+        given = self.frequencies.values() if isinstance(self.frequencies, Mapping) else self.frequencies
+        return [] if given is None else [hertz for hertz in given if hertz and hertz > 0]
 
     def _sampling_rate(self) -> float:
         if self.sfreq is None or not self.sfreq > 0:
@@ -130,11 +178,14 @@ class CorrelationClassifier(ScoringClassifier):
 class ReferenceClassifier(CorrelationClassifier):
     """A correlation classifier that also compares trials with sines at the stimulus frequencies."""
 
-    needs = ("sfreq", "frequencies")
+    needs = ("sfreq", "frequencies", "classes")
 
-    frequencies: Frequencies
+    classes: Sequence[Any] | None
+
+    def _flickers(self) -> list[float]:
+        return [hertz for hertz in self.frequencies_.tolist() if hertz > 0]
 
     def _fit_references(self, n_samples: int) -> None:
-        self.frequencies_ = class_frequencies(self.classes_, self.frequencies)
+        self.frequencies_ = class_frequencies(self.classes_, self.frequencies, self.classes)
         sines = sine_references(self.frequencies_, self._count("n_harmonics"), self._sampling_rate(), n_samples)
         self.references_ = factor(sines).basis

@@ -1,6 +1,7 @@
 """Canonical correlation analysis and its variants."""
 
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -42,12 +43,18 @@ class _SineCCA(ReferenceClassifier):
     """Rest has no sine to match. A trial is rest if even its best match is below a threshold, learned in training."""
 
     def __init__(
-        self, frequencies: Frequencies = None, sfreq: float | None = None, n_harmonics: int = 3, n_bands: int = 0
+        self,
+        frequencies: Frequencies = None,
+        sfreq: float | None = None,
+        n_harmonics: int = 3,
+        n_bands: int = 0,
+        classes: Sequence[Any] | None = None,
     ) -> None:
         self.frequencies = frequencies
         self.sfreq = sfreq
         self.n_harmonics = n_harmonics
         self.n_bands = n_bands
+        self.classes = classes
 
     def _fit(self, X: Array, codes: Codes) -> None:
         self._fit_references(sample_count(X))
@@ -76,15 +83,46 @@ class _SineCCA(ReferenceClassifier):
 
 
 class CCA(_SineCCA):
-    """The canonical correlation of a trial with sines at each stimulus frequency (Bin et al. 2009).
+    """The canonical correlation of a trial with sines at each stimulus frequency.
 
     Parameters
     ----------
-    frequencies : {label: hertz}, or a list indexed by the labels 0, 1, ...
-        None as a value marks rest. Without it, the labels must be frequencies, such as "9.25".
-    sfreq : the sampling rate in hertz
-    n_harmonics : multiples of each frequency in the references, the frequency itself included
-    n_bands : sub-bands to split each trial into; 0 takes it as it is
+    frequencies : dict or list, optional
+        The stimuli in hertz, with None for rest: `{label: hertz}`, or a list in the order of `classes`. Without
+        `classes`, a list is indexed by whole-number labels, and follows the sorted order of text labels. A run fills it
+        in. By default the labels must be frequencies, such as "9.25".
+    sfreq : float, optional
+        The sampling rate in hertz. A run fills it in.
+    n_harmonics : int, default 3
+        Multiples of each frequency in the references, the frequency itself included.
+    n_bands : int, default 0
+        Sub-bands to split each trial into; 0 takes it as it is. Band b passes 8b to 88 Hz, and a slower stimulus takes
+        the place of the 8.
+    classes : list, optional
+        All labels of the dataset, of which a training set may lack some. A run fills them in.
+
+    Attributes
+    ----------
+    classes_ : ndarray of shape (classes,)
+        The labels, sorted.
+    frequencies_ : ndarray of shape (classes,)
+        In hertz, NaN for rest.
+    rest_threshold_ : float or None
+        A trial is rest if even its best match with a sine is below this.
+
+    References
+    ----------
+    Bin, Gao, Yan, Hong and Gao (2009). An online multi-channel SSVEP-based brain-computer interface using a canonical
+    correlation analysis method. Journal of Neural Engineering 6(4), 046002.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> y = np.arange(20) % 2
+    >>> waves = np.sin(2 * np.pi * np.array([10, 13])[y, None, None] * np.arange(128) / 256)
+    >>> X = waves + np.random.default_rng(0).standard_normal((20, 3, 128))
+    >>> CCA({0: 10, 1: 13}, sfreq=256).fit(X[:16], y[:16]).predict(X[16:])
+    array([0, 1, 0, 1])
     """
 
     def _fit_band(self, trials: Array, codes: Codes) -> None:
@@ -95,28 +133,99 @@ class CCA(_SineCCA):
 
 
 class FBCCA(CCA):
-    """Filter-bank CCA: a weighted sum of squared correlations over sub-bands (Chen et al. 2015). See `CCA`."""
+    """Filter-bank CCA: a weighted sum of squared canonical correlations over sub-bands.
+
+    Parameters
+    ----------
+    frequencies : dict or list, optional
+        The stimuli in hertz, with None for rest: `{label: hertz}`, or a list in the order of `classes`. Without
+        `classes`, a list is indexed by whole-number labels, and follows the sorted order of text labels. A run fills it
+        in. By default the labels must be frequencies, such as "9.25".
+    sfreq : float, optional
+        The sampling rate in hertz. A run fills it in.
+    n_harmonics : int, default 5
+        Multiples of each frequency in the references, the frequency itself included.
+    n_bands : int, default 5
+        Sub-bands to split each trial into; 0 takes it as it is. Band b passes 8b to 88 Hz, and a slower stimulus takes
+        the place of the 8.
+    classes : list, optional
+        All labels of the dataset, of which a training set may lack some. A run fills them in.
+
+    Attributes
+    ----------
+    classes_ : ndarray of shape (classes,)
+        The labels, sorted.
+    frequencies_ : ndarray of shape (classes,)
+        In hertz, NaN for rest.
+    rest_threshold_ : float or None
+        A trial is rest if even its best match with a sine is below this.
+
+    References
+    ----------
+    Chen, Wang, Gao, Jung and Gao (2015). Filter bank canonical correlation analysis for implementing a high-speed
+    SSVEP-based brain-computer interface. Journal of Neural Engineering 12(4), 046008.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> y = np.arange(20) % 2
+    >>> waves = np.sin(2 * np.pi * np.array([10, 13])[y, None, None] * np.arange(128) / 256)
+    >>> X = waves + np.random.default_rng(0).standard_normal((20, 3, 128))
+    >>> FBCCA({0: 10, 1: 13}, sfreq=256, n_bands=2).fit(X[:16], y[:16]).predict(X[16:])
+    array([0, 1, 0, 1])
+    """
 
     def __init__(
-        self, frequencies: Frequencies = None, sfreq: float | None = None, n_harmonics: int = 5, n_bands: int = 5
+        self,
+        frequencies: Frequencies = None,
+        sfreq: float | None = None,
+        n_harmonics: int = 5,
+        n_bands: int = 5,
+        classes: Sequence[Any] | None = None,
     ) -> None:
-        super().__init__(frequencies, sfreq, n_harmonics, n_bands)
+        super().__init__(frequencies, sfreq, n_harmonics, n_bands, classes)
 
     def _score_band(self, trials: Array, model: None) -> Array:
         return self._sine_correlations(trials) ** 2
 
 
 class ITCCA(CorrelationClassifier):
-    """The canonical correlation of a trial with each class's mean training trial (Bin et al. 2011).
+    """The canonical correlation of a trial with each class's mean training trial.
 
-    `sfreq` is needed only with `n_bands`; see `CCA`.
+    Parameters
+    ----------
+    sfreq : float, optional
+        The sampling rate in hertz, needed only with `n_bands`. A run fills it in.
+    n_bands : int, default 0
+        Sub-bands to split each trial into; 0 takes it as it is. Band b passes 8b to 88 Hz, and a slower stimulus takes
+        the place of the 8.
+    frequencies : dict or list, optional
+        The stimuli in hertz, which only serve to place the sub-bands. A run fills them in.
+
+    Attributes
+    ----------
+    classes_ : ndarray of shape (classes,)
+        The labels, sorted.
+
+    References
+    ----------
+    Bin, Gao, Wang, Li, Hong and Gao (2011). A high-speed BCI based on code modulation VEP. Journal of Neural
+    Engineering 8(2), 025015.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> y = np.arange(20) % 2
+    >>> waves = np.sin(2 * np.pi * np.array([10, 13])[y, None, None] * np.arange(128) / 256)
+    >>> X = waves + np.random.default_rng(0).standard_normal((20, 3, 128))
+    >>> ITCCA().fit(X[:16], y[:16]).predict(X[16:])
+    array([0, 1, 0, 1])
     """
 
-    needs = ("sfreq",)
-
-    def __init__(self, sfreq: float | None = None, n_bands: int = 0) -> None:
+    def __init__(self, sfreq: float | None = None, n_bands: int = 0, frequencies: Frequencies = None) -> None:
         self.sfreq = sfreq
         self.n_bands = n_bands
+        self.frequencies = frequencies
 
     def _fit_band(self, trials: Array, codes: Codes) -> Array:
         _check_length("IT-CCA", trials, trials.shape[1])
@@ -134,10 +243,49 @@ class _Templates(NamedTuple):
 
 
 class CombinedCCA(_SineCCA):
-    """Sines and templates together (Wang et al. 2014). The parameters are those of `CCA`.
+    """Canonical correlation with sines and with mean training trials together.
 
-    The score is the sum of sign(r) r^2 over four correlations: the canonical one with the sines, and that of trial
-    and template under the filters of CCA(trial, template), CCA(trial, sines) and CCA(template, sines).
+    The score is the sum of sign(r) r^2 over four correlations: the canonical one with the sines, and that of trial and
+    template under the filters of CCA(trial, template), CCA(trial, sines) and CCA(template, sines).
+
+    Parameters
+    ----------
+    frequencies : dict or list, optional
+        The stimuli in hertz, with None for rest: `{label: hertz}`, or a list in the order of `classes`. Without
+        `classes`, a list is indexed by whole-number labels, and follows the sorted order of text labels. A run fills it
+        in. By default the labels must be frequencies, such as "9.25".
+    sfreq : float, optional
+        The sampling rate in hertz. A run fills it in.
+    n_harmonics : int, default 3
+        Multiples of each frequency in the references, the frequency itself included.
+    n_bands : int, default 0
+        Sub-bands to split each trial into; 0 takes it as it is. Band b passes 8b to 88 Hz, and a slower stimulus takes
+        the place of the 8.
+    classes : list, optional
+        All labels of the dataset, of which a training set may lack some. A run fills them in.
+
+    Attributes
+    ----------
+    classes_ : ndarray of shape (classes,)
+        The labels, sorted.
+    frequencies_ : ndarray of shape (classes,)
+        In hertz, NaN for rest.
+    rest_threshold_ : float or None
+        A trial is rest if even its best match with a sine is below this.
+
+    References
+    ----------
+    Wang, Nakanishi, Wang and Jung (2014). Enhancing detection of steady-state visual evoked potentials using individual
+    training data. IEEE Engineering in Medicine and Biology Conference, 3037-3040.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> y = np.arange(20) % 2
+    >>> waves = np.sin(2 * np.pi * np.array([10, 13])[y, None, None] * np.arange(128) / 256)
+    >>> X = waves + np.random.default_rng(0).standard_normal((20, 3, 128))
+    >>> CombinedCCA({0: 10, 1: 13}, sfreq=256).fit(X[:16], y[:16]).predict(X[16:])
+    array([0, 1, 0, 1])
     """
 
     def _fit_band(self, trials: Array, codes: Codes) -> _Templates:

@@ -87,13 +87,45 @@ class SMFA(SubspaceClassifier):
 
     Parameters
     ----------
-    n_subclasses : clusters that k-means makes of each class
-    k_intrinsic : neighbours of a trial within its subclass
-    k_penalty : neighbours of a trial among the other classes
-    n_components : dimensions to keep; by default `k_penalty`. PCA's count is the limit
-    variance : the share of variance that PCA keeps
-    centroids : "class", as in the authors' toolbox, or "subclass", for classes that consist of distant clusters
-    random_state : seeds k-means
+    n_subclasses : int, default 2
+        Clusters that k-means makes of each class.
+    k_intrinsic : int, default 3
+        Neighbours of a trial within its subclass.
+    k_penalty : int, default 50
+        Neighbours of a trial among the other classes.
+    n_components : int, optional
+        Dimensions to keep; by default `k_penalty`. PCA's count is the limit.
+    variance : float, default 0.99
+        The share of variance that PCA keeps.
+    centroids : {"class", "subclass"}, default "class"
+        `class` is as in the authors' toolbox. `subclass` suits classes that consist of distant clusters.
+    random_state : int, optional
+        Seeds k-means. A run fills in its seed.
+
+    Attributes
+    ----------
+    classes_ : ndarray of shape (classes,)
+        The labels, sorted.
+    mean_ : ndarray of shape (channels x samples,)
+        The mean training trial, flattened.
+    projection_ : ndarray of shape (channels x samples, dimensions)
+        PCA and the learnt projection in one.
+    subclasses_ : ndarray of shape (trials,)
+        The cluster of each training trial, numbered through all classes.
+
+    References
+    ----------
+    Maronidis, Oikonomou, Nikolopoulos and Kompatsiaris (2017). Steady state visual evoked potential detection using
+    subclass marginal Fisher analysis.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> y = np.arange(20) % 2
+    >>> waves = np.sin(2 * np.pi * np.array([10, 13])[y, None, None] * np.arange(128) / 256)
+    >>> X = waves + np.random.default_rng(0).standard_normal((20, 3, 128))
+    >>> SMFA(random_state=0).fit(X[:16], y[:16]).predict(X[16:])
+    array([0, 1, 0, 1])
     """
 
     def __init__(

@@ -51,6 +51,17 @@ class SubspaceClassifier(TransformerMixin, ScoringClassifier):
         self.projection_ = axes @ self._fit_projection(centred @ axes, codes)
 
     def transform(self, X: ArrayLike) -> Array:
+        """Project trials into the learnt space.
+
+        Parameters
+        ----------
+        X : array-like of shape (trials, channels, samples)
+            In microvolts or any other unit, cut as in `fit`.
+
+        Returns
+        -------
+        ndarray of shape (trials, dimensions)
+        """
         return self._project(self._checked(X))
 
     def _project(self, X: Array) -> Array:
@@ -62,12 +73,37 @@ def _flattened(X: Array) -> Array:
 
 
 class LDA(SubspaceClassifier):
-    """Fisher's discriminants of the principal components, then the nearest class centroid.
+    """Fisher's discriminants of the principal components of whole trials, then the nearest class centroid.
 
     Parameters
     ----------
-    variance : the share of variance that PCA keeps
-    ridge : share of its mean diagonal added to the within-class scatter, which is singular with few trials
+    variance : float, default 0.99
+        The share of variance that PCA keeps.
+    ridge : float, default 0.1
+        The share of its mean diagonal that is added to the within-class scatter, which is singular with few trials.
+
+    Attributes
+    ----------
+    classes_ : ndarray of shape (classes,)
+        The labels, sorted.
+    mean_ : ndarray of shape (channels x samples,)
+        The mean training trial, flattened.
+    projection_ : ndarray of shape (channels x samples, dimensions)
+        PCA and the learnt projection in one.
+
+    References
+    ----------
+    Maronidis, Oikonomou, Nikolopoulos and Kompatsiaris (2017). Steady state visual evoked potential detection using
+    subclass marginal Fisher analysis.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> y = np.arange(20) % 2
+    >>> waves = np.sin(2 * np.pi * np.array([10, 13])[y, None, None] * np.arange(128) / 256)
+    >>> X = waves + np.random.default_rng(0).standard_normal((20, 3, 128))
+    >>> LDA().fit(X[:16], y[:16]).predict(X[16:])
+    array([0, 1, 0, 1])
     """
 
     def __init__(self, variance: float = 0.99, ridge: float = 0.1) -> None:
@@ -89,12 +125,38 @@ class LDA(SubspaceClassifier):
 
 
 class MLR(SubspaceClassifier):
-    """Least squares from the principal components to one-hot labels, then a vote of neighbours (Wang et al. 2016).
+    """Least squares from the principal components of whole trials to one-hot labels, then a vote of neighbours.
 
     Parameters
     ----------
-    variance : the share of variance that PCA keeps
-    n_neighbors : training trials that vote. A tie goes to the class that owns the nearest one
+    variance : float, default 0.99
+        The share of variance that PCA keeps.
+    n_neighbors : int, default 5
+        Training trials that vote. A tie goes to the class that owns the nearest one.
+
+    Attributes
+    ----------
+    classes_ : ndarray of shape (classes,)
+        The labels, sorted.
+    mean_ : ndarray of shape (channels x samples,)
+        The mean training trial, flattened.
+    projection_ : ndarray of shape (channels x samples, dimensions)
+        PCA and the learnt projection in one.
+
+    References
+    ----------
+    Wang, Zhang, Waytowich, Krusienski, Zhou, Jin, Wang and Cichocki (2016). Discriminative feature extraction via
+    multivariate linear regression for SSVEP-based BCI. IEEE Transactions on Neural Systems and Rehabilitation
+    Engineering 24(5), 532-541.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> y = np.arange(20) % 2
+    >>> waves = np.sin(2 * np.pi * np.array([10, 13])[y, None, None] * np.arange(128) / 256)
+    >>> X = waves + np.random.default_rng(0).standard_normal((20, 3, 128))
+    >>> MLR().fit(X[:16], y[:16]).predict(X[16:])
+    array([0, 1, 0, 1])
     """
 
     def __init__(self, variance: float = 0.99, n_neighbors: int = 5) -> None:

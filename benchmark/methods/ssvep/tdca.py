@@ -1,6 +1,7 @@
 """Task-discriminant component analysis (Liu et al. 2021)."""
 
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.linalg import eigh
@@ -37,14 +38,50 @@ class _Model(NamedTuple):
 class TDCA(ReferenceClassifier):
     """One set of filters over channels and delays that separates all classes, then correlation with templates.
 
-    The paper lets training trials reach `n_delays` samples past the window, and pads test trials with zeros. Here
-    all delayed copies lie inside the window, so that every method sees the same samples.
+    The paper lets training trials reach `n_delays` samples past the window, and pads test trials with zeros. Here all
+    delayed copies lie inside the window, so that every method sees the same samples.
 
     Parameters
     ----------
-    frequencies, sfreq, n_harmonics, n_bands : see `CCA`
-    n_delays : delayed copies of each channel
-    n_components : filters to keep
+    frequencies : dict or list, optional
+        The stimuli in hertz, with None for rest: `{label: hertz}`, or a list in the order of `classes`. Without
+        `classes`, a list is indexed by whole-number labels, and follows the sorted order of text labels. A run fills it
+        in. By default the labels must be frequencies, such as "9.25".
+    sfreq : float, optional
+        The sampling rate in hertz. A run fills it in.
+    n_harmonics : int, default 3
+        Multiples of each frequency in the references, the frequency itself included.
+    n_bands : int, default 0
+        Sub-bands to split each trial into; 0 takes it as it is. Band b passes 8b to 88 Hz, and a slower stimulus takes
+        the place of the 8.
+    n_delays : int, default 5
+        Copies of each channel, each one sample later.
+    n_components : int, default 8
+        Filters to keep.
+    classes : list, optional
+        All labels of the dataset, of which a training set may lack some. A run fills them in.
+
+    Attributes
+    ----------
+    classes_ : ndarray of shape (classes,)
+        The labels, sorted.
+    frequencies_ : ndarray of shape (classes,)
+        In hertz, NaN for rest.
+
+    References
+    ----------
+    Liu, Chen, Shi, Wang, Gao and Gao (2021). Improving the performance of individually calibrated SSVEP-BCI by
+    task-discriminant component analysis. IEEE Transactions on Neural Systems and Rehabilitation Engineering 29,
+    1998-2007.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> y = np.arange(20) % 2
+    >>> waves = np.sin(2 * np.pi * np.array([10, 13])[y, None, None] * np.arange(128) / 256)
+    >>> X = waves + np.random.default_rng(0).standard_normal((20, 3, 128))
+    >>> TDCA({0: 10, 1: 13}, sfreq=256).fit(X[:16], y[:16]).predict(X[16:])
+    array([0, 1, 0, 1])
     """
 
     def __init__(
@@ -55,6 +92,7 @@ class TDCA(ReferenceClassifier):
         n_bands: int = 0,
         n_delays: int = 5,
         n_components: int = 8,
+        classes: Sequence[Any] | None = None,
     ) -> None:
         self.frequencies = frequencies
         self.sfreq = sfreq
@@ -62,6 +100,7 @@ class TDCA(ReferenceClassifier):
         self.n_bands = n_bands
         self.n_delays = n_delays
         self.n_components = n_components
+        self.classes = classes
 
     def _fit(self, X: Array, codes: Codes) -> None:
         n_samples = sample_count(X) - self._count("n_delays", least=0)

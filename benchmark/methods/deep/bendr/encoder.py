@@ -22,11 +22,46 @@ _FEWEST_CHANNELS = 3
 
 
 class BendrEncoder(FrozenEncoder):
-    """Embeds trials with a pre-trained BENDR encoder (Kostas et al. 2021), averaged down to `pool` steps.
+    """Embeds trials with BENDR's convolutional encoder, frozen.
 
-    `checkpoint` is a file of `benchmark pretrain bendr`, or the authors' `encoder.pt`. `untrained` gives random
-    weights, as a control, in the checkpoint's architecture or else in that of `size`. Channels are matched by name,
-    with zeros for absent ones, and trials are resampled to the rate of pre-training.
+    Channels are matched by name, with zeros for absent ones, and trials are resampled to the rate of pre-training.
+
+    Parameters
+    ----------
+    checkpoint : str, optional
+        A file of `benchmark pretrain bendr`, or the authors' `encoder.pt`. No code in it is run.
+    untrained : bool, default False
+        Use random weights, as a control, in the checkpoint's architecture or else in that of `size`.
+    size : {"small", "full"}, default "small"
+        Counts only without a checkpoint.
+    pool : int or None, default 4
+        An output with a time axis is averaged down to so many steps. None keeps all.
+    sfreq : float, optional
+        The sampling rate in hertz. A run fills it in.
+    channels : list of str, optional
+        The names of the trials' channels. A run fills them in.
+    device : str, default "auto"
+        `cpu`, `cuda` or `cuda:N`. `auto` takes a GPU if there is one.
+    random_state : int, optional
+        Decides every random choice. A run fills in its seed.
+
+    Attributes
+    ----------
+    module_ : torch.nn.Module
+        The frozen network.
+
+    References
+    ----------
+    Kostas, Aroca-Ouellette and Rudzicz (2021). BENDR: Using transformers and a contrastive self-supervised learning
+    task to learn from massive amounts of EEG data. Frontiers in Human Neuroscience 15, 653659.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> X = np.random.default_rng(0).standard_normal((5, 3, 640))
+    >>> encoder = BendrEncoder(untrained=True, sfreq=128, channels=["C3", "Cz", "C4"], random_state=0)
+    >>> encoder.fit_transform(X).shape
+    (5, 256)
     """
 
     per_trial = True
@@ -53,10 +88,16 @@ class BendrEncoder(FrozenEncoder):
         self.random_state = random_state
 
     def header(self) -> Header | None:
-        """None unless the checkpoint is one of ours."""
+        """Read what the checkpoint says of itself.
+
+        Returns
+        -------
+        Header or None
+            None unless `benchmark pretrain` wrote the file.
+        """
         return read_header(self.path, KIND) if self.checkpoint is not None and is_safetensors(self.path) else None
 
-    def config(self) -> BendrConfig:
+    def _config(self) -> BendrConfig:
         if self.checkpoint is None:
             if self.size not in SIZES:
                 raise InputError(f"BendrEncoder has no size {self.size!r}. {suggest(self.size, SIZES)}")
@@ -67,7 +108,7 @@ class BendrEncoder(FrozenEncoder):
         except ValidationError:
             raise InputError(f"{self.path}: its configuration is damaged. Restore the file.") from None
 
-    def how_to_get_weights(self) -> str:
+    def _how_to_get_weights(self) -> str:
         folder = shlex.quote(str(self.path.parent)) if self.path.name == FILE_NAME else "DIR"
         return (
             "Make one with `benchmark preprocess RECORDINGS --out STORE`, "
@@ -76,7 +117,7 @@ class BendrEncoder(FrozenEncoder):
 
     def check_ready(self) -> None:
         super().check_ready()
-        self.config()
+        self._config()
 
     def warnings_for(self, origins: Origins) -> list[str]:
         header = self.header()
@@ -88,14 +129,14 @@ class BendrEncoder(FrozenEncoder):
     def build(self) -> Any:
         from benchmark.methods.deep.bendr.network import Encoder
 
-        return Encoder(self.config())
+        return Encoder(self._config())
 
     def load(self, network: Any) -> None:
         load_weights(network, self.path, "encoder." if self.header() else "")
 
     def fit(self, X: ArrayLike, y: ArrayLike | None = None) -> Self:
         super().fit(X)
-        self.config_ = self.config()
+        self.config_ = self._config()
         return self
 
     def prepare(self, X: NDArray[Any]) -> NDArray[np.float32]:

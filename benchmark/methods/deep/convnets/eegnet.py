@@ -13,7 +13,65 @@ RATE = 128.0
 
 
 class EEGNet(TorchClassifier):
-    """EEGNet-`filters`,`depth`. Trials are resampled to 128 Hz, centred, and divided by the training set's spread."""
+    """A compact convolutional network: temporal filters, spatial filters for each, and a separable convolution.
+
+    Trials are resampled to 128 Hz, centred, and divided by the training set's standard deviation.
+
+    Parameters
+    ----------
+    filters : int, default 8
+        Temporal filters.
+    depth : int, default 2
+        Spatial filters for each temporal one.
+    kernel : int, default 64
+        Samples in a temporal filter, at 128 Hz.
+    dropout : float, default 0.25
+        The share of activations that an update drops.
+    epochs : int, default 100
+        Passes over the training trials, at the most.
+    batch_size : int, default 32
+        Trials in an update.
+    learning_rate : float, default 1e-3
+        The optimiser's step size.
+    patience : int or None, default 20
+        Stop after so many epochs without a lower validation loss.
+    validation_share : float, default 0.2
+        Of the training trials, held out to choose the epoch if `fit` gets no `X_val`. 0 keeps the last epoch.
+    min_trials : int, default 50
+        A run skips the pipeline where a training set has fewer trials of some class.
+    warm_start : bool, default False
+        Go on from the weights of the last fit.
+    sfreq : float, optional
+        The sampling rate in hertz. A run fills it in.
+    device : str, default "auto"
+        `cpu`, `cuda` or `cuda:N`. `auto` takes a GPU if there is one.
+    random_state : int, optional
+        Decides every random choice. A run fills in its seed.
+
+    Attributes
+    ----------
+    classes_ : ndarray of shape (classes,)
+        The labels, sorted.
+    module_ : torch.nn.Module
+        The trained network.
+    training_record_ : dict
+        The curves, the best epoch and the time that an epoch took. A run stores it with each fold.
+
+    References
+    ----------
+    Lawhern, Solon, Waytowich, Gordon, Hung and Lance (2018). EEGNet: a compact convolutional neural network for
+    EEG-based brain-computer interfaces. Journal of Neural Engineering 15(5), 056013.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> y = np.arange(40) % 2
+    >>> X = np.random.default_rng(0).standard_normal((40, 3, 128))
+    >>> X[y == 1, 0] += 5 * np.sin(np.arange(128) / 2)
+    >>> model = EEGNet(epochs=10, learning_rate=0.01, sfreq=128, random_state=0)
+    >>> model.fit(X[:30], y[:30]).score(X[30:], y[30:])
+    1.0
+    """
 
     needs = ("sfreq",)
 

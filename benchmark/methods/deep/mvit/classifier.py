@@ -35,10 +35,61 @@ SIZES = {
 
 
 class MViT(TorchClassifier):
-    """One transformer a channel over patches of its scalogram, and a shared head (Bary and Macq 2024).
+    """The multi-channel vision transformer: one transformer a channel over patches of its scalogram, and one head.
 
-    `scalogram` is a `Scalogram` step. `standardise` scales the tokens by statistics of the training trials.
-    A `checkpoint` from `benchmark pretrain mvit` brings its own size, scalogram and scaling.
+    Parameters
+    ----------
+    size : {"tiny", "small", "large"}, optional
+        `small` (the default) and `large` are the paper's.
+    scalogram : Scalogram, optional
+        The front end. Default: `Scalogram()`.
+    standardise : bool, default True
+        Scale the tokens by statistics of the training trials.
+    checkpoint : str, optional
+        A file of `benchmark pretrain mvit`, which brings its own size, scalogram and scaling.
+    epochs : int, default 40
+        Passes over the training trials, at the most.
+    batch_size : int, default 8
+        Trials in an update.
+    learning_rate : float, default 1e-4
+        The optimiser's step size.
+    weight_decay : float, default 1e-4
+        The L2 penalty.
+    patience : int, optional
+        Stop after so many epochs without a lower validation loss.
+    validation_share : float, default 0.2
+        Of the training trials, held out to choose the epoch if `fit` gets no `X_val`. 0 keeps the last epoch.
+    device : str, default "auto"
+        `cpu`, `cuda` or `cuda:N`. `auto` takes a GPU if there is one.
+    sfreq : float, optional
+        The sampling rate in hertz. A run fills it in.
+    channels : list of str, optional
+        The names of the trials' channels. A run fills them in.
+    random_state : int, optional
+        Decides every random choice. A run fills in its seed.
+
+    Attributes
+    ----------
+    classes_ : ndarray of shape (classes,)
+        The labels, sorted.
+    module_ : torch.nn.Module
+        The trained network.
+    training_record_ : dict
+        The curves, the best epoch and the time that an epoch took. A run stores it with each fold.
+
+    References
+    ----------
+    Bary and Macq (2024). Designing pre-training datasets from unlabeled data for EEG classification with transformers.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> y = np.arange(40) % 2
+    >>> X = np.random.default_rng(0).standard_normal((40, 3, 128))
+    >>> X[y == 1, 0] += 5 * np.sin(np.arange(128) / 2)
+    >>> model = MViT("tiny", epochs=8, learning_rate=0.003, sfreq=128, random_state=0)
+    >>> model.fit(X[:30], y[:30]).score(X[30:], y[30:])
+    1.0
     """
 
     needs = ("sfreq", "channels")
@@ -88,6 +139,17 @@ class MViT(TorchClassifier):
             raise InputError(f"{self.checkpoint}: brings its own size and scalogram. Remove these two parameters.")
 
     def warnings_for(self, origins: Any) -> list[str]:
+        """Tell what a run should warn of, such as test subjects who were seen in pre-training.
+
+        Parameters
+        ----------
+        origins : Origins
+            Of the trials that are evaluated.
+
+        Returns
+        -------
+        list of str
+        """
         return seen_warnings(header, origins) if (header := self._header()) else []
 
     def calibrate(self, X: NDArray[Any]) -> None:

@@ -33,14 +33,57 @@ class PretextTask(NamedTuple):
 
 
 class PretextTraining(TorchClassifier):
-    """Hides a share of the training labels, pre-trains `model` on those trials, and fine-tunes it on the others.
-
-    `model` is any `TorchClassifier`, whose own parameters govern both phases. `pretext` is `noise`, `shuffle`,
-    `shuffle-alike`, `mix`, `hybrid`, `none`, an alteration, or a list of these, which share `pretext_epochs`.
-    `unlabelled` names a file of further windows to pre-train on.
+    """Hides a share of the training labels, pre-trains a network on those trials, and fine-tunes it on the others.
 
     A fit's seed follows from `random_state` and the training trials. So on one split all pretexts start from the same
     weights and input scaling and keep the same labels, while each split has a start of its own.
+
+    Parameters
+    ----------
+    model : TorchClassifier
+        The network, whose own parameters govern both phases.
+    pretext : str, callable or list, default "shuffle"
+        `noise`, `shuffle`, `shuffle-alike`, `mix`, `hybrid`, `none`, a function `(windows, random, most)` that returns
+        altered windows, or a list of these, which run in turn.
+    hide_labels : float, default 0.7
+        The share of each class's training trials that lose their label and serve for pre-training.
+    pretext_epochs : int, default 40
+        Of all pretexts together.
+    most_channels : int, optional
+        `noise` and `mix` alter up to so many channels. Default: 5, or half of them.
+    unlabelled : str, optional
+        A file of further windows to pre-train on, from the stage `cut-unlabelled`.
+    sfreq : float, optional
+        The sampling rate in hertz. A run fills it in.
+    channels : list of str, optional
+        The names of the trials' channels. A run fills them in.
+    random_state : int, optional
+        Decides every random choice. A run fills in its seed.
+
+    Attributes
+    ----------
+    classes_ : ndarray of shape (classes,)
+        The labels, sorted.
+    module_ : torch.nn.Module
+        The trained network.
+    training_record_ : dict
+        The curves, the best epoch and the time that an epoch took. A run stores it with each fold.
+    hidden_ : ndarray of shape (trials,)
+        Whether each training trial lost its label.
+
+    References
+    ----------
+    Bary and Macq (2024). Designing pre-training datasets from unlabeled data for EEG classification with transformers.
+
+    Examples
+    --------
+    >>> from benchmark.methods.deep import EEGNet
+    >>> import numpy as np
+    >>> X = np.random.default_rng(0).standard_normal((40, 3, 64))
+    >>> model = PretextTraining(EEGNet(epochs=1), "noise", hide_labels=0.5, pretext_epochs=1, random_state=0)
+    >>> record = model.fit(X, np.arange(40) % 2).training_record_
+    >>> record["labelled"], record["pretraining"][0]["pretext"]
+    (20, 'noise')
     """
 
     needs = ("sfreq", "channels")
@@ -79,6 +122,17 @@ class PretextTraining(TorchClassifier):
             raise Unsuitable(f"there is no file {self.unlabelled}. A study's stage CutUnlabelled writes one.")
 
     def warnings_for(self, origins: Any) -> list[str]:
+        """Tell what a run should warn of, such as test subjects who were seen in pre-training.
+
+        Parameters
+        ----------
+        origins : Origins
+            Of the trials that are evaluated.
+
+        Returns
+        -------
+        list of str
+        """
         if not self.unlabelled or not schedule(self.pretext, self.pretext_epochs):
             return []
         return seen_warnings(Header("windows", {}, read_subjects(self.unlabelled)), origins)
