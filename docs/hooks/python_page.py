@@ -1,71 +1,58 @@
-"""The reference of the Python interface."""
+"""The reference of the Python interface, from its NumPy-style docstrings."""
 
 import ast
-import importlib
+import doctest
 import inspect
 import itertools
-import pkgutil
 import re
 import textwrap
 from collections.abc import Iterator
+from functools import cached_property
 from typing import Any
 
+from docstring_parser import DocstringParam, DocstringRaises, DocstringReturns, numpydoc
 from markup import code, page, prose, table
+from public_names import docstring_of, methods_of, own_classes, public_names
 from pydantic import BaseModel
 
-import benchmark
-from benchmark import methods
-
-_FUNCTIONS = (
-    "results.reading.read_results",
-    "results.reading.read_predictions",
-    "results.reading.read_fits",
-    "papers.speed.preprocess.preprocess",
-    "cleaning.corpus.window_store.WindowStore",
-    "datasets.contract.check_dataset",
-)
-_FOR_EXTENDING = (
-    "datasets.base.Dataset",
-    "datasets.recording.Recording",
-    "datasets.recording.CutRecording",
-    "datasets.recording.Event",
-    "paradigms.base.Paradigm",
-    "paradigms.trials.Origins",
-    "evaluations.base.Evaluation",
-    "evaluations.base.Split",
-    "evaluations.base.each_session",
-    "studies.stages.Stage",
-    "studies.stages.Context",
-    "errors.Unsuitable",
-)
+_HEADING = re.compile(r"^\w[\w ]*\n---+\n", re.MULTILINE)
+_TITLES = {"param": "Parameter", "attribute": "Attribute", "other_param": "Parameter"}
 
 
 def python_page() -> str:
-    parts = ["# Python", "## Running"]
-    for name in sorted(benchmark.__all__, key=lambda name: (name not in ("run", "study"), name.lower())):
-        parts += _entry(f"benchmark.{name}")
-    for title, paths in (("Results and data", _FUNCTIONS), ("Classes to extend", _FOR_EXTENDING)):
-        parts += [f"## {title}", *(part for path in paths for part in _entry(f"benchmark.{path}"))]
-    for family in pkgutil.iter_modules(methods.__path__, "benchmark.methods."):
-        names = sorted(getattr(importlib.import_module(family.name), "__all__", ()))
-        parts += [f"## {family.name}", *(part for name in names for part in _entry(f"{family.name}.{name}"))]
+    parts = ["# Python", "Each example takes the name that it describes as imported. Its signals are simulated."]
+    described: dict[tuple[str, str], str] = {}
+    for title, entries in public_names().items():
+        parts.append(f"## {title}")
+        for path, value in entries.items():
+            parts += _entry(path, value, described)
     return page(parts)
 
 
-def _entry(path: str) -> Iterator[str]:
-    module, _, name = path.rpartition(".")
-    value = getattr(importlib.import_module(module), name)
+def _entry(path: str, value: Any, described: dict[tuple[str, str], str]) -> Iterator[str]:
+    """`described` tells under which class each method stands. One that many classes inherit is described once."""
+    name = path.rpartition(".")[2]
     is_called = not inspect.isclass(value) or not issubclass(value, BaseModel | Exception)
     call = textwrap.fill(path + (_signature(value) if is_called else ""), 100, subsequent_indent="    ")
-    yield f"### {name}"
+    yield f'<a id="{path}"></a>\n\n### {name}'
     yield f"```python\n{call}\n```"
-    if value.__doc__ and not value.__doc__.startswith(f"{name}("):  # dataclasses make one up
-        text, _, parameters = inspect.cleandoc(value.__doc__).partition("Parameters\n----------\n")
-        yield prose(text)
-        lines = [line.partition(" : ") for line in re.split(r"\n(?=\S)", parameters) if line]
-        yield table(["Parameter", "Meaning"], [(code(key), prose(meaning)) for key, _, meaning in lines])
-    if inspect.isclass(value) and not module.startswith("benchmark.methods"):
-        yield table(["Member", "Meaning"], _members(value))
+    yield from _sections(docstring_of(value))
+    if not inspect.isclass(value):
+        return
+    named = {one.arg_name for one in numpydoc.parse(docstring_of(value)).params}
+    yield table(
+        ["Attribute", "Meaning"], [(code(key), prose(text)) for key, text in _commented(value) if key not in named]
+    )
+    elsewhere: dict[str, list[str]] = {}
+    for key, method in methods_of(value).items():
+        if (home := described.setdefault((key, docstring_of(method) or path), path)) != path:
+            elsewhere.setdefault(home, []).append(code(key))
+            continue
+        must = " **Define it.**" * getattr(method, "__isabstractmethod__", False)
+        yield f"**{code(f'{name}.{key}{_signature(method)}')}**{must}"
+        yield from _sections(docstring_of(method))
+    for home, keys in elsewhere.items():
+        yield f"As in [{home.rpartition('.')[2]}](#{home}): {', '.join(keys)}."
 
 
 def _signature(value: Any) -> str:
@@ -74,20 +61,44 @@ def _signature(value: Any) -> str:
     return str(signature.replace(parameters=bare, return_annotation=signature.empty)).replace("<factory>", "...")
 
 
-def _members(cls: type) -> Iterator[tuple[str, str]]:
-    """Attributes with a docstring, other than YAML keys, and then the public methods."""
-    for owner in [owner for owner in reversed(cls.__mro__) if owner.__module__ == cls.__module__]:
-        body = ast.parse(inspect.getsource(owner)).body[0].body
-        for node, following in itertools.pairwise(body):
-            if isinstance(node, ast.AnnAssign) and isinstance(following, ast.Expr):
-                name = ast.unparse(node.target)
-                if name not in getattr(cls, "model_fields", ()):
-                    yield code(name), prose(ast.literal_eval(following.value))
-    for name, member in vars(cls).items():
-        if name.startswith(("_", "model_")):
-            continue
-        if isinstance(member, property) and member.__doc__:
-            yield code(name), prose(member.__doc__)
-        elif inspect.isfunction(member):
-            must = "**Define it.** " * getattr(member, "__isabstractmethod__", False)
-            yield code(name + _signature(member)), must + prose(member.__doc__)
+def _sections(text: str) -> Iterator[str]:
+    parsed = numpydoc.parse(text)
+    yield prose(parsed.description)
+    for kind, group in itertools.groupby(parsed.meta, lambda item: item.args[0]):
+        items, title = list(group), kind.replace("_", " ").capitalize()
+        if isinstance(items[0], DocstringParam):
+            rows = [(code(one.arg_name), prose(one.type_name), prose(one.description)) for one in items]
+            yield table([_TITLES.get(kind, title), "Type", "Meaning"], rows)
+        elif isinstance(items[0], DocstringReturns | DocstringRaises):
+            for one in items:
+                what = ", ".join(filter(None, [getattr(one, "return_name", None), one.type_name]))
+                yield f"*{title}* {code(what)}. {prose(one.description)}"
+        elif kind == "examples":
+            yield from _examples(_HEADING.split(text[text.index("Examples\n-") :])[1])
+        else:
+            yield f"*{title}.* {prose(items[0].description)}"
+
+
+def _examples(text: str) -> Iterator[str]:
+    """Code with its output, and the prose between."""
+    pieces = [piece for piece in doctest.DocTestParser().parse(text) if not isinstance(piece, str) or piece.strip()]
+    for is_prose, group in itertools.groupby(pieces, lambda piece: isinstance(piece, str)):
+        if is_prose:
+            yield from map(prose, group)
+        else:
+            lines = [">>> " + one.source.rstrip().replace("\n", "\n... ") + "\n" + one.want for one in group]
+            yield f"```pycon\n{''.join(lines).replace('<BLANKLINE>', '')}```"
+
+
+def _commented(cls: type) -> Iterator[tuple[str, str]]:
+    """Attributes and properties with a docstring of their own. YAML keys have a page of theirs."""
+    if cls.__module__.startswith("benchmark.methods"):
+        return  # those of an estimator are its parameters
+    for owner in reversed(own_classes(cls)):
+        for node, following in itertools.pairwise(ast.parse(inspect.getsource(owner)).body[0].body):
+            is_commented = isinstance(node, ast.AnnAssign) and isinstance(following, ast.Expr)
+            if is_commented and (name := ast.unparse(node.target)) not in getattr(cls, "model_fields", ()):
+                yield name, ast.literal_eval(following.value)
+        for name, member in vars(owner).items():
+            if isinstance(member, property | cached_property) and member.__doc__ and not name.startswith("_"):
+                yield name, numpydoc.parse(member.__doc__).description
