@@ -6,11 +6,27 @@ from collections.abc import Iterable
 
 
 class InputError(ValueError):
-    """Bad input. The message names the file, the cause and the fix, and is shown without a traceback."""
+    """Bad input. The message names the file, the cause and the fix, and is shown without a traceback.
+
+    Examples
+    --------
+    >>> import benchmark
+    >>> try:
+    ...     benchmark.load("nowhere")
+    ... except InputError as error:
+    ...     print(error)
+    nowhere: holds no results.sqlite. Give the --out folder of a run, or a CSV file.
+    """
 
 
 class Unsuitable(InputError):
-    """A dataset, pipeline or evaluation declines a job. A run reports the reason and goes on with the rest."""
+    """A dataset, pipeline or evaluation declines a job. A run reports the reason and goes on with the rest.
+
+    Examples
+    --------
+    >>> str(Unsuitable("it has one session, and two are needed."))
+    'it has one session, and two are needed.'
+    """
 
 
 def suggest(word: object, valid: Iterable[object]) -> str:

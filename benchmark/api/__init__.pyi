@@ -9,6 +9,8 @@ from .folders import load as load
 from .folders import merge as merge
 from .listing import cache as cache
 from .listing import list as list
+from .preprocessing import preprocess as preprocess
+from .pretraining import pretrain as pretrain
 from .running import run as run
 from .running import study as study
 from .templates import new as new

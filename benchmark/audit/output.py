@@ -26,6 +26,12 @@ class AuditReport:
         `check`, `level` (`leak`, `warning` or `info`), `dataset` and `message` of each, the gravest first.
     failures, skipped, notes : list of str
         What could not be checked and why, and what the loaders had to say.
+
+    Examples
+    --------
+    >>> import benchmark
+    >>> benchmark.audit("simulated-imagery-hard", subjects=1, permutations=0, jobs=1).evaluation
+    'within-session'
     """
 
     evaluation: str
@@ -42,7 +48,13 @@ class AuditReport:
         return [found for found in self.findings if found["level"] == "leak"]
 
     def to_json(self) -> str:
-        """The attributes, as `benchmark audit --json` prints them."""
+        """The attributes, as `benchmark audit --json` prints them.
+
+        Returns
+        -------
+        str
+            All its fields, and the version of the format.
+        """
         return json.dumps({"format": 1} | asdict(self), indent=2)
 
     def __str__(self) -> str:

@@ -14,7 +14,22 @@ from benchmark.definitions.schema import Definition
 
 
 class Dataset(Definition):
-    """A source of recordings. A subclass adds its YAML keys as fields, and defines `subject_ids` and `recordings`."""
+    """A source of recordings. A subclass adds its YAML keys as fields, and defines `subject_ids` and `recordings`.
+
+    Examples
+    --------
+    >>> import benchmark, numpy as np
+    >>> from benchmark.datasets.recording import CutRecording
+    >>> class Noise(Dataset):
+    ...     def subject_ids(self):
+    ...         return ["1"]
+    ...     def recordings(self, subject, classes):
+    ...         data = np.random.default_rng(0).normal(0, 1e-5, (4, 2, 101))
+    ...         yield CutRecording(subject=subject, session="1", run="1", data=data, sfreq=100, channels=("C3", "C4"),
+    ...                            labels=("a", "b") * 2)
+    >>> benchmark.trials(Noise(name="Noise", paradigm="imagery", events={"a": 1, "b": 2}, interval=(0, 1)))[0].shape
+    (4, 2, 101)
+    """
 
     __registry__: ClassVar[str] = "datasets"
     simulated: ClassVar[bool] = False
@@ -55,15 +70,44 @@ class Dataset(Definition):
 
     @abstractmethod
     def subject_ids(self) -> Sequence[str]:
-        """All subjects, in a fixed order. It must not load signals."""
+        """Name the subjects. It must not load signals.
+
+        Returns
+        -------
+        sequence of str
+            All subjects, in a fixed order.
+        """
 
     @abstractmethod
     def recordings(self, subject: str, classes: Sequence[str]) -> Iterator[Recording | CutRecording]:
-        """The subject's runs, by session and in recording order. Runs without any of `classes` may be left out."""
+        """Read one subject's runs. Those without any of `classes` may be left out.
+
+        Parameters
+        ----------
+        subject : str
+            One of `subject_ids()`.
+        classes : sequence of str
+            The classes that are wanted.
+
+        Yields
+        ------
+        Recording or CutRecording
+            In volts, by session and in recording order.
+        """
 
     def fingerprint(self, subject: str, classes: Sequence[str]) -> str | None:
-        """A digest of the content of all that `recordings` would read, or None if that is unknown.
+        """Say what `recordings` would read, so that the cache of trials can skip loading.
 
-        It lets the cache of trials skip loading. With None the subject is loaded on every run.
+        Parameters
+        ----------
+        subject : str
+            One of `subject_ids()`.
+        classes : sequence of str
+            The classes that are wanted.
+
+        Returns
+        -------
+        str or None
+            A digest of its content. With None the subject is loaded on every run.
         """
         return None

@@ -11,11 +11,26 @@ if TYPE_CHECKING:
 
 
 class Event(NamedTuple):
+    """The moment that a trial is cut around.
+
+    Parameters
+    ----------
+    sample : int
+        Index into the recording's data: 0 is its first sample, whatever MNE's `first_samp` is.
+    name : str
+        Its class.
+    duration : float
+        Seconds; only a labelled stretch has one.
+
+    Examples
+    --------
+    >>> Event(250, "left_hand").duration
+    0.0
+    """
+
     sample: int
-    """Index into the recording's data: 0 is its first sample, whatever MNE's `first_samp` is."""
     name: str
     duration: float = 0.0
-    """Seconds; only a labelled stretch has one."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,14 +39,34 @@ class _Origin:
     session: str
     run: str
     source: str = ""
-    """The file, for messages."""
     notes: tuple[str, ...] = ()
-    """What the user should be told about it, such as a unit that was inferred."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Recording(_Origin):
-    """One continuous run, in volts. Trials that touch an annotation starting with `bad` are left out and counted."""
+    """One continuous run, in volts. Trials that touch an annotation starting with `bad` are left out and counted.
+
+    Parameters
+    ----------
+    subject, session, run : str
+        Its place in the dataset.
+    source : str
+        The file, for messages.
+    notes : tuple of str
+        What the user should be told about it, such as a unit that was inferred.
+    raw : mne.io.Raw
+        The signal.
+    events : tuple of Event
+        In any order.
+
+    Examples
+    --------
+    >>> import mne, numpy as np
+    >>> from benchmark.datasets.recording import Event
+    >>> raw = mne.io.RawArray(np.zeros((1, 500)), mne.create_info(["Cz"], 100, "eeg"), verbose=False)
+    >>> len(Recording(subject="1", session="1", run="1", raw=raw, events=(Event(100, "feet"),)).events)
+    1
+    """
 
     raw: "mne.io.BaseRaw"
     events: tuple[Event, ...]
@@ -39,19 +74,46 @@ class Recording(_Origin):
 
 @dataclass(frozen=True, kw_only=True)
 class CutRecording(_Origin):
-    """One run that exists only as trials."""
+    """One run that exists only as trials.
+
+    Parameters
+    ----------
+    subject, session, run : str
+        Its place in the dataset.
+    source : str
+        The file, for messages.
+    notes : tuple of str
+        What the user should be told about it, such as a unit that was inferred.
+    data : numpy.ndarray of shape (trials, channels, samples)
+        In volts.
+    sfreq : float
+        The sampling rate, in hertz.
+    channels : tuple of str
+        Their names.
+    labels : tuple of str
+        The class of each trial.
+    start : float
+        Time of each trial's first sample, in seconds from its event.
+    blocks : tuple of str, optional
+        The block of each trial, if the data names any.
+    info : mne.Info, optional
+        MNE's description of `channels`, in their order: positions, bad marks, reference and filters.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> where = dict(subject="1", session="1", run="1")
+    >>> CutRecording(**where, data=np.zeros((2, 1, 50)), sfreq=100, channels=("Cz",), labels=("a", "b")).start
+    0.0
+    """
 
     data: NDArray[np.float64]
-    """(trials, channels, samples), in volts."""
     sfreq: float
     channels: tuple[str, ...]
     labels: tuple[str, ...]
     start: float = 0.0
-    """Time of each trial's first sample, in seconds from its event."""
     blocks: tuple[str, ...] | None = None
-    """The block of each trial, if the data names any."""
     info: "mne.Info | None" = None
-    """MNE's description of `channels`, in their order: positions, bad marks, reference and filters."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -21,20 +21,48 @@ TrainSize = Annotated[int, Field(ge=1, strict=True)] | Annotated[float, Field(gt
 
 @dataclass(frozen=True)
 class Split:
-    """Indices into one set of trials."""
+    """Indices into one set of trials.
+
+    Parameters
+    ----------
+    train, test : numpy.ndarray of int
+        The trials that train, and those that are scored.
+    select : numpy.ndarray of int
+        Trials that choose among grid points or epochs, and are neither trained on nor scored.
+    groups : numpy.ndarray of int, optional
+        For each training trial, the subject, session or block that an inner fold must not divide.
+    tags : dict
+        Splits with different tags are scored apart, as points of a curve.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> len(Split(train=np.arange(8), test=np.arange(8, 10)).select)
+    0
+    """
 
     train: Index
     test: Index
     select: Index = field(default_factory=lambda: np.empty(0, np.intp))
-    """Trials that choose among grid points or epochs, and are neither trained on nor scored."""
     groups: NDArray[np.intp] | None = None
-    """For each training trial, the subject, session or block that an inner fold must not divide."""
     tags: dict[str, Any] = field(default_factory=dict)
-    """Splits with different tags are scored apart, as points of a curve."""
 
 
 class Evaluation(Definition):
-    """A way to split trials. A subclass sets `scope` and defines `split`."""
+    """A way to split trials. A subclass sets `scope` and defines `split`.
+
+    Examples
+    --------
+    >>> import benchmark
+    >>> from benchmark.evaluations.base import Split, each_session
+    >>> class LastTen(Evaluation):
+    ...     def split(self, origins, seed):
+    ...         for _, trials in each_session(origins):
+    ...             yield Split(trials[:-10], trials[-10:])
+    >>> benchmark.run("mdm", dataset="simulated-imagery-easy", evaluation=LastTen(name="last ten"), subjects=1,
+    ...               out=None, jobs=1).n_test[0].item()
+    10
+    """
 
     __registry__: ClassVar[str] = "evaluations"
     scope: ClassVar[Literal["subject", "dataset", "all"]] = "subject"
@@ -64,14 +92,48 @@ class Evaluation(Definition):
 
     @abstractmethod
     def split(self, origins: Origins, seed: int) -> Iterator[Split | Unsuitable]:
-        """Yield the splits. Raise `Unsuitable` to decline all these trials, or yield it to decline a part."""
+        """Split the trials. Raise `Unsuitable` to decline all of them.
+
+        Parameters
+        ----------
+        origins : Origins
+            The label and origin of each trial in the evaluation's `scope`.
+        seed : int
+            For every random choice.
+
+        Yields
+        ------
+        Split or Unsuitable
+            Each split, or the reason why a part of the trials is declined.
+        """
 
     def method(self) -> str:
-        """One sentence for the methods section of a paper."""
+        """Describe the splits for the methods section of a paper.
+
+        Returns
+        -------
+        str
+            One sentence.
+        """
         return f"Trials were split by the evaluation {self.name}."
 
     def splits(self, origins: Origins, seed: int) -> tuple[list[Split], list[str]]:
-        """The checked splits, and the reasons for any that were declined."""
+        """Call `split`, check what it gives, and apply `train_size`.
+
+        Parameters
+        ----------
+        origins : Origins
+            The label and origin of each trial in the evaluation's `scope`.
+        seed : int
+            For every random choice.
+
+        Returns
+        -------
+        splits : list of Split
+            The checked splits.
+        reasons : list of str
+            Why any were declined.
+        """
         splits, reasons = [], []
         for split in self.split(origins, seed):
             if isinstance(split, Unsuitable):
@@ -82,7 +144,22 @@ class Evaluation(Definition):
         return splits, list(dict.fromkeys(reasons))
 
     def inner_splits(self, split: Split, origins: Origins, seed: int) -> list[tuple[Index, Index]]:
-        """The (train, validation) pairs of a grid search. None of them holds a test trial."""
+        """Make the folds of a grid search. None of them holds a test trial.
+
+        Parameters
+        ----------
+        split : Split
+            The outer split.
+        origins : Origins
+            The label and origin of each trial in the evaluation's `scope`.
+        seed : int
+            For every random choice.
+
+        Returns
+        -------
+        list of (numpy.ndarray, numpy.ndarray)
+            Positions in `origins` of each fold's training and validation trials.
+        """
         if len(split.select):
             return [(split.train, split.select)]
         labels, groups = origins.label[split.train], None
@@ -149,7 +226,30 @@ def shrink(split: Split, origins: Origins, size: float, pick: str, seed: int) ->
 
 
 def each_session(origins: Origins) -> Iterator[tuple[str, Index]]:
-    """The name and the trials of each session of one subject."""
+    """Go through the sessions of one subject.
+
+    Parameters
+    ----------
+    origins : Origins
+        Those of the subject's trials.
+
+    Yields
+    ------
+    name : str
+        The session.
+    trials : numpy.ndarray of int
+        The positions of its trials.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from benchmark.paradigms.trials import Origins
+    >>> texts = {name: np.full(4, "") for name in ("dataset", "subject", "run", "block", "stretch")}
+    >>> origins = Origins(label=np.array(list("abab")), session=np.array(list("1122")), **texts,
+    ...                   start=np.arange(4.0), stop=np.arange(4.0) + 0.5)
+    >>> [(name, trials.tolist()) for name, trials in each_session(origins)]
+    [('1', [0, 1]), ('2', [2, 3])]
+    """
     for name in dict.fromkeys(origins.session.tolist()):
         yield name, np.flatnonzero(origins.session == name)
 

@@ -24,7 +24,18 @@ Span = Annotated[tuple[float, float], AfterValidator(_rising)]
 
 
 class Paradigm(Definition):
-    """How recordings become trials. A subclass names its `family`, and overrides the hooks that differ."""
+    """How recordings become trials. A subclass names its `family`, and overrides the hooks that differ.
+
+    Examples
+    --------
+    >>> import benchmark
+    >>> class FirstSecond(Paradigm):
+    ...     family = "imagery"
+    ...     def span(self, dataset, sfreq):
+    ...         return 0.0, 1.0
+    >>> benchmark.trials("simulated-imagery-easy", FirstSecond(name="first"), subjects=1, epochs=True)[0].tmax.item()
+    1.0
+    """
 
     __registry__: ClassVar[str] = "paradigms"
     family: ClassVar[str]
@@ -67,7 +78,18 @@ class Paradigm(Definition):
         return self
 
     def classes_for(self, dataset: Dataset) -> tuple[str, ...]:
-        """The classes to take from a dataset; raises `Unsuitable` if it lacks them."""
+        """Choose the classes to take from a dataset, or raise `Unsuitable` if it lacks them.
+
+        Parameters
+        ----------
+        dataset : Dataset
+            The dataset that is cut.
+
+        Returns
+        -------
+        tuple of str
+            Names among the dataset's `events`.
+        """
         classes = self.classes or tuple(dataset.events)
         if missing := [name for name in classes if name not in dataset.events]:
             raise Unsuitable(
@@ -79,6 +101,18 @@ class Paradigm(Definition):
         return classes
 
     def bands_for(self, dataset: Dataset) -> Sequence[Band | None]:
+        """Choose the pass bands.
+
+        Parameters
+        ----------
+        dataset : Dataset
+            The dataset that is cut.
+
+        Returns
+        -------
+        sequence of (float, float) or None
+            In hertz: one, or those of the filter bank. None is no filter.
+        """
         if not self.filter_bank:
             return [self.band]
         if self.bands is None:
@@ -86,11 +120,37 @@ class Paradigm(Definition):
         return self.bands
 
     def for_recording(self, dataset: Dataset, recording: Recording | CutRecording) -> Self:
-        """The keys as they apply to one run; raises `Unsuitable` if the run cannot give such trials."""
+        """Adapt the keys to one run, or raise `Unsuitable` if it cannot give such trials.
+
+        Parameters
+        ----------
+        dataset : Dataset
+            The dataset that is cut.
+        recording : Recording or CutRecording
+            The run.
+
+        Returns
+        -------
+        Paradigm
+            The one that cuts this run.
+        """
         return self
 
     def span(self, dataset: Dataset, sfreq: float) -> tuple[float, float]:
-        """Times of a trial's first and last sample, in seconds from its event."""
+        """Say where a trial begins and ends.
+
+        Parameters
+        ----------
+        dataset : Dataset
+            The dataset that is cut.
+        sfreq : float
+            The run's sampling rate, in hertz.
+
+        Returns
+        -------
+        (float, float)
+            Times of its first and last sample, in seconds from its event.
+        """
         start, stop = dataset.interval
         first, last = self.window or (0.0, None)
         if last is None and start + first >= stop:
@@ -98,19 +158,62 @@ class Paradigm(Definition):
         return start + first, stop if last is None else start + last
 
     def events_in(self, recording: Recording, classes: Sequence[str]) -> list[tuple[Event, str]]:
-        """The events to cut trials at, each with the name of its stretch (see `Origins.stretch`)."""
+        """Choose the events to cut trials at.
+
+        Parameters
+        ----------
+        recording : Recording
+            The run.
+        classes : sequence of str
+            The classes that are wanted.
+
+        Returns
+        -------
+        list of (Event, str)
+            Each with the name of its stretch (see `Origins`), or an empty text.
+        """
         return [(event, "") for event in recording.events if event.name in classes]
 
     def facts(self, dataset: Dataset, classes: Sequence[str]) -> dict[str, Any]:
-        """What estimators may ask for beyond the trials themselves. `classes` is in the order of the integer labels."""
+        """Offer what estimators may ask for with `needs`, beyond the trials themselves.
+
+        Parameters
+        ----------
+        dataset : Dataset
+            The dataset that is cut.
+        classes : sequence of str
+            In the order of the sorted labels.
+
+        Returns
+        -------
+        dict
+            JSON-like values by name.
+        """
         return {}
 
     def task(self, dataset: Dataset) -> str:
-        """What is decoded, in words. Only scores of the same task are compared."""
+        """Say what is decoded. Only scores of the same task are compared.
+
+        Parameters
+        ----------
+        dataset : Dataset
+            The dataset that is cut.
+
+        Returns
+        -------
+        str
+            A few words.
+        """
         return " vs ".join(sorted(self.classes_for(dataset)))
 
     def method(self) -> str:
-        """One sentence for the methods section of a paper."""
+        """Describe the trials for the methods section of a paper.
+
+        Returns
+        -------
+        str
+            One sentence.
+        """
         parts = [f"cleaned ({self.cleaning.preset})"] if self.cleaning else []
         if self.filter_bank or self.band:
             bands = (self.bands or ()) if self.filter_bank else [self.band]

@@ -31,6 +31,13 @@ class Models(Sequence[Any]):
     table : pandas.DataFrame
         A row for each model. `fold` is that of `Results.predictions`, or "all" for the model that was fitted on all
         trials of its folds. `subject` and `session` are those that a fold tested, or that such a model trained on.
+
+    Examples
+    --------
+    >>> import benchmark
+    >>> _ = benchmark.run("mdm", dataset="simulated-imagery-easy", subjects=1, save_models=True, no_report=True, jobs=1)
+    >>> benchmark.load("results").models[0].classes_.tolist()
+    ['left_hand', 'right_hand']
     """
 
     def __init__(self, folder: Path, run: int) -> None:

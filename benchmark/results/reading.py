@@ -32,6 +32,13 @@ class Results:
         The results folder.
     run : int
         The run's number in the folder's store.
+
+    Examples
+    --------
+    >>> import benchmark
+    >>> _ = benchmark.run("mdm", dataset="simulated-imagery-easy", subjects=1, no_report=True, jobs=1)
+    >>> sorted(set(benchmark.load("results").predictions.predicted))
+    ['left_hand', 'right_hand']
     """
 
     scores: pd.DataFrame

@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-_DATA = ("cleaning.store.WindowStore",)
+_DATA = ("results.models.Models", "cleaning.store.WindowStore", "datasets.contract.check_dataset")
 _FOR_EXTENDING = (
     "datasets.base.Dataset",
     "datasets.recording.Recording",
@@ -29,7 +29,7 @@ _FIRST = ("run", "study", "trials", "load", "compare")
 def public_names() -> dict[str, dict[str, Any]]:
     """Each section's title, and its objects by the path that imports them. An object stands where it first occurs."""
     top, api = _exported("benchmark"), _exported("benchmark.api")
-    returned = [path for function in (*top, *api) for path in _returned_by(pkgutil.resolve_name(function))]
+    returned = [path for function in (*top, *api) for path in _returned_by(_found(function))]
     to_extend = [f"benchmark.{path}" for path in _FOR_EXTENDING]
     # A dataset that a function returns has nothing public but what every dataset has.
     bases = set(map(pkgutil.resolve_name, to_extend))
@@ -46,7 +46,7 @@ def public_names() -> dict[str, dict[str, Any]]:
     seen = []
     for title, its in paths.items():
         for path in its:
-            if callable(value := pkgutil.resolve_name(path)) and value not in seen:
+            if callable(value := _found(path)) and value not in seen:
                 seen.append(value)
                 sections.setdefault(title, {})[path] = value
     return sections
@@ -67,6 +67,11 @@ def docstring_of(value: Any) -> str:
     """A method may inherit it, and a class may not. A dataclass or named tuple makes one up, which does not count."""
     text = inspect.cleandoc(value.__doc__ or "") if inspect.isclass(value) else inspect.getdoc(value) or ""
     return "" if text.startswith(f"{value.__name__}(") else text
+
+
+def _found(path: str) -> Any:
+    """As `from MODULE import NAME`: `benchmark.audit` is a function as well as a package."""
+    return pkgutil.resolve_name(":".join(path.rsplit(".", 1)))
 
 
 def _exported(module: str) -> list[str]:

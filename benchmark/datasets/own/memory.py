@@ -77,15 +77,34 @@ class InMemory(OwnData):
 
 
 def in_memory(data: Any, y: Any = None, groups: Any = None, *, start: float = 0.0, **keys: Any) -> InMemory:
-    """A dataset of MNE objects or of arrays, for `benchmark.run`. The data is never changed.
+    """Make a dataset of MNE objects or of arrays. The data is never changed.
 
-    `data` is a Raw or Epochs object, a list with one for each subject, or `{subject: {session: [runs]}}`, where
-    either inner level may be left out. Or it is an array (trials, channels, samples), whose first sample is `start`
-    seconds from the event. Then `y` holds each trial's label, and `groups` its subject, or the columns `subject`,
-    `session`, `run` and `block` (any of them) in a dict or DataFrame.
+    Parameters
+    ----------
+    data : mne.io.Raw, mne.Epochs, list, dict or numpy.ndarray
+        One object, a list with one for each subject, or `{subject: {session: [runs]}}`, where either inner level may
+        be left out. Or an array of shape (trials, channels, samples), whose unit is inferred unless `unit` gives it.
+    y : array-like of shape (trials,), optional
+        The label of each trial of an array.
+    groups : array-like of shape (trials,), dict or pandas.DataFrame, optional
+        The subject of each trial of an array, or any of the columns `subject`, `session`, `run` and `block`.
+    start : float
+        The time of an array's first sample, in seconds from the event.
+    **keys
+        Those of a dataset file: name, paradigm, events, interval, sfreq, channels, unit, exclude_channels,
+        events_from and phases. The paradigm, events and interval are guessed, and announced, if they are left out.
 
-    `keys` are those of a dataset file: name, paradigm, events, interval, sfreq, channels, unit, exclude_channels,
-    events_from and phases. The paradigm, events and interval are guessed, and announced, if they are left out.
+    Returns
+    -------
+    Dataset
+        For the argument `dataset` of `run`, `trials`, `audit` and `check`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> X = np.random.default_rng(0).normal(size=(8, 3, 200))
+    >>> in_memory(X, ["left", "right"] * 4, [1] * 4 + [2] * 4, sfreq=100, unit="uV").subject_ids()
+    ['1', '2']
     """
     keys = {"name": "InMemory"} | {key: _plain(value) for key, value in keys.items() if value is not None}
     notes: list[str] = []

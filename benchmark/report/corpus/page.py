@@ -7,7 +7,7 @@ from pathlib import Path
 
 from benchmark import __version__
 from benchmark.atomic import replacing
-from benchmark.cleaning.corpus.tally import Tally
+from benchmark.cleaning.corpus.counts import CleaningCounts
 from benchmark.cleaning.corpus.window_store import WindowStore
 from benchmark.report.wording import counted
 
@@ -16,7 +16,7 @@ REPORT_FILES = ("report.html", *(f"plots/{name}.{kind}" for name in _PLOTS for k
 _ROWS_SHOWN = 50
 
 
-def headline(store: WindowStore, tally: Tally) -> str:
+def headline(store: WindowStore, tally: CleaningCounts) -> str:
     seconds = store.n_samples / store.sfreq
     return (
         f"Kept {tally.kept:,} of {counted(tally.windows, 'window')} from {counted(tally.recordings, 'recording')}: "
@@ -30,7 +30,7 @@ def remove_cleaning_report(folder: Path) -> None:
         (folder / name).unlink(missing_ok=True)
 
 
-def write_cleaning_report(store: WindowStore, tally: Tally, skipped: Mapping[str, str]) -> None:
+def write_cleaning_report(store: WindowStore, tally: CleaningCounts, skipped: Mapping[str, str]) -> None:
     import jinja2
 
     from benchmark.report.corpus.plots import figures

@@ -9,8 +9,8 @@ from matplotlib.patches import Circle
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from benchmark.cleaning.channels import positions, target_electrodes
+from benchmark.cleaning.corpus.counts import CERTAINTY_BINS, CleaningCounts
 from benchmark.cleaning.corpus.spectra import FREQUENCIES
-from benchmark.cleaning.corpus.tally import CERTAINTY_BINS, Tally
 from benchmark.cleaning.corpus.window_store import WindowStore
 from benchmark.cleaning.signals import Floats
 from benchmark.cleaning.steps.iclabel import ARTIFACTS, CLASSES
@@ -21,7 +21,7 @@ _BLUE, _ORANGE, _GREY = "#0072b2", "#d55e00", "#999999"
 _WIDTH = 8.0
 
 
-def figures(store: WindowStore, tally: Tally) -> Iterator[tuple[str, Figure]]:
+def figures(store: WindowStore, tally: CleaningCounts) -> Iterator[tuple[str, Figure]]:
     """Those that have something to show."""
     if tally.dropped:
         yield "dropped", _dropped(tally)
@@ -33,7 +33,7 @@ def figures(store: WindowStore, tally: Tally) -> Iterator[tuple[str, Figure]]:
         yield "spectra", _spectra(tally)
 
 
-def _dropped(tally: Tally) -> Figure:
+def _dropped(tally: CleaningCounts) -> Figure:
     reasons, counts = zip(*tally.dropped.most_common(), strict=True)
     caption = (
         "OHA: samples of high amplitude. THV: time points of high variance. CHV: channels of high variance. "
@@ -48,7 +48,7 @@ def _dropped(tally: Tally) -> Figure:
     return figure
 
 
-def _channels(store: WindowStore, tally: Tally) -> Figure:
+def _channels(store: WindowStore, tally: CleaningCounts) -> Figure:
     names = target_electrodes(store.channels)
     restored, absent = (np.array([n[name] for name in names]) / tally.kept for n in (tally.restored, tally.absent))
     verb = "set to zero" if store.settings["preset"] == "baseline" else "interpolated"
@@ -85,7 +85,7 @@ def _scalp_map(axes: Axes, points: Floats, labels: tuple[str, ...], shares: Floa
     axes.figure.colorbar(dots, ax=axes, shrink=0.6, format=PercentFormatter(1))
 
 
-def _components(tally: Tally, certainty: float) -> Figure:
+def _components(tally: CleaningCounts, certainty: float) -> Figure:
     caption = f"A component is removed if its class is an artifact (orange) with a probability above {certainty:g}."
     figure = new_figure(_WIDTH, 4.0, "Independent components by ICLabel's class and certainty", caption)
     panels = figure.subplots(2, 4).ravel()
@@ -105,7 +105,7 @@ def _components(tally: Tally, certainty: float) -> Figure:
     return figure
 
 
-def _spectra(tally: Tally) -> Figure:
+def _spectra(tally: CleaningCounts) -> Figure:
     caption = (
         "Mean in decibels over kept windows, of the target channels that were recorded. "
         "A change of reference shifts the whole curve."
