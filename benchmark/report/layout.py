@@ -38,6 +38,12 @@ def curve_levels(entries: list[Entry]) -> list[str]:
         return levels
 
 
+def by_trials(entries: list[Entry]) -> bool:
+    """Whether a curve's points stand at their number of training trials, as its values mix counts and shares."""
+    points = (point for entry in entries for one in entry["summary"].values() for point in one["datasets"].values())
+    return any("n_train" in point for point in points)
+
+
 def ranking_table(entry: Entry) -> Table:
     header = [_heading(entry), "Mean", wording.confidence(entry), "Relative effect", "Wins", "Losses", "Subjects"]
     rows = []

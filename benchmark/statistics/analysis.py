@@ -38,6 +38,9 @@ def _analyse_group(group: Group, alpha: float) -> dict[str, Any]:
     effects = dict(zip(group.levels, ranks.relative_effects(usable).tolist(), strict=True)) if usable else {}
     possible = possible_range(group.metric, group.rows["score"].to_numpy())
     summary = {level: _describe(tables, index, alpha, possible) for index, level in enumerate(group.levels)}
+    if group.sizes:
+        for (level, name), trials in group.rows.groupby(["level", "dataset"])["n_train"].mean().dropna().items():
+            summary.get(level, {}).get("datasets", {}).get(name, {})["n_train"] = trials
     testable = bool(usable) and len(group.levels) > 1
     return {
         "format": FORMAT,

@@ -41,6 +41,8 @@ class Group:
     levels: list[str]
     rows: pd.DataFrame
     """One row per session and level; the column `level` holds the level."""
+    sizes: bool
+    """Whether the levels are training sizes with shares among them, as in 1, 4, 100%, which have no common scale."""
 
     @cached_property
     def by_subject(self) -> dict[str, pd.DataFrame]:
@@ -73,7 +75,7 @@ def comparable_groups(scores: pd.DataFrame) -> list[Group]:
         return []
     rows = _complete(scores)
     swept = [column for column in rows.columns if str(column).startswith(SWEPT)]
-    orders = {column: _ordered(rows[column]) for column in swept}
+    orders = {column: _ordered(rows, column) for column in swept}
     rows = _name_variants(rows, swept)
     _refuse_repeats(rows, swept)
     groups = list(_split(rows, "pipeline", orders))
@@ -99,10 +101,20 @@ def _complete(scores: pd.DataFrame) -> pd.DataFrame:
     return rows
 
 
-def _ordered(values: pd.Series) -> list[str]:
-    """Numbers in rising order; anything else as the study lists it."""
-    found = [value for value in values.unique() if value]
-    return ["", *(sorted(found, key=float) if all(as_number(value) is not None for value in found) else found)]
+def _ordered(rows: pd.DataFrame, column: str) -> list[str]:
+    """Numbers in rising order, sizes by their training trials, and anything else as the study lists it."""
+    found = [value for value in rows[column].unique() if value]
+    if all(as_number(value) is not None for value in found):
+        found.sort(key=float)
+    elif _are_sizes(found):
+        trials = rows.groupby(column)["n_train"].mean().fillna(0)
+        found.sort(key=lambda value: (trials[value], value.endswith("%"), float(value.removesuffix("%"))))
+    return ["", *found]
+
+
+def _are_sizes(levels: list[str]) -> bool:
+    numbers = all(as_number(level.removesuffix("%")) is not None for level in levels)
+    return numbers and any(level.endswith("%") for level in levels)
 
 
 def _name_variants(rows: pd.DataFrame, swept: list[str]) -> pd.DataFrame:
@@ -151,4 +163,5 @@ def _split(rows: pd.DataFrame, factor: str, orders: dict[str, list[str]]) -> Ite
             pipeline=key.get("pipeline"),
             levels=[level for level in orders.get(factor) or sorted(present) if level in present],
             rows=part.assign(level=part[factor]),
+            sizes=_are_sizes(orders.get(factor, [])[1:]),
         )

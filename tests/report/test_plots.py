@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 from matplotlib.colors import to_hex
 
+from benchmark.api.comparing import compare
 from benchmark.errors import InputError
 from benchmark.report import layout
 from benchmark.report.files import LISTING, ReportFolder, distinct_slugs, remove_report
@@ -137,3 +138,14 @@ def test_a_curve_runs_through_the_means_inside_its_band():
     np.testing.assert_allclose(axes.lines[0].get_xydata(), means.reset_index())
     assert axes.collections[0].get_paths()[0].contains_point((2, means[2]))
     assert axes.get_ylabel() == "ITR (bits/min)"
+
+
+def test_a_share_among_counts_stands_at_its_number_of_training_trials():
+    scores = swept_scores("train_size", ["100%", 1, 40, "25%"], sizes=[3], pipelines=["TS"])
+    scores["n_train"] = scores["sweep:train_size"].map({1: 2, 40: 80, "25%": 24, "100%": 96})
+    found = compare(scores)
+    assert found.stats[-1]["levels"] == ["1", "25%", "40", "100%"]
+    axes = found.plot("curve").axes[0]
+    np.testing.assert_allclose(axes.lines[0].get_xydata(), scores.groupby("n_train")["score"].mean().reset_index())
+    assert axes.get_xlabel() == "Training trials"
+    assert compare(scores.drop(columns="n_train")).stats[-1]["levels"] == ["1", "40", "25%", "100%"]

@@ -157,16 +157,16 @@ function drawTimes(group, datasets, levels) {
   return draw("time-plot", traces, { height: 440, showlegend: true, xaxis: logarithmic(group.sizeLabel, "x"), yaxis: logarithmic("Fit time (s)", "y") }, group);
 }
 
-function drawCurve(levels, groups, dataset) {
-  const numeric = levels.every((level) => Number.isFinite(Number(level)));
+function drawCurve({ levels, byTrials }, groups, dataset) {
+  const numeric = byTrials || levels.every((level) => Number.isFinite(Number(level)));
   const traces = groups.flatMap((group, index) => {
     const [colour, , symbol] = group.looks[group.levels[0]];
     const dots = levels.flatMap((level, place) => {
       const found = own(own(group.summary, level)?.datasets, dataset);
-      const x = numeric ? Number(level) : place + 0.5 * ((index + 0.5) / groups.length - 0.5);
+      const x = numeric ? found?.n_train ?? Number(level) : place + 0.5 * ((index + 0.5) / groups.length - 0.5);
       return found ? [{ x, y: found.mean, ci: found.ci,
         text: `${safe(group.pipeline)} at ${safe(level)}: ${number(found.mean)} (${interval(found.ci)}), n = ${found.n_subjects}` }] : [];
-    });
+    }).sort((a, b) => a.x - b.x);
     const line = points(dots, { name: label(group.pipeline), legendgroup: `${index}`, marker: { color: colour, symbol } });
     if (!numeric) return [{ ...line, error_y: errorBars(dots, "y", colour) }];
     const known = dots.filter((dot) => dot.ci);
@@ -174,8 +174,9 @@ function drawCurve(levels, groups, dataset) {
     const band = { mode: "none", fill: "toself", fillcolor: `${colour}26`, hoverinfo: "skip", showlegend: false, legendgroup: `${index}` };
     return [points(outline, band), { ...line, mode: "lines+markers" }];
   });
-  const title = { text: safe(groups[0].factor) };
-  const wide = numeric && Number(levels[0]) > 0 && levels.at(-1) / levels[0] > 50;
+  const title = { text: byTrials ? "Training trials" : safe(groups[0].factor) };
+  const places = traces.flatMap((trace) => trace.x);
+  const wide = Math.min(...places) > 0 && Math.max(...places) / Math.min(...places) > 50;
   return draw("curve-plot", traces, {
     height: 460, showlegend: true, legend: { tracegroupgap: 0 }, yaxis: axis(safe(groups[0].metric)),
     xaxis: numeric ? axis(title.text, { type: wide ? "log" : "linear" }) : namedAxis(levels, { title, range: [-0.5, levels.length - 0.5] }),

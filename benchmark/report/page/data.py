@@ -21,7 +21,11 @@ def page_data(views: list[View], record: Provenance) -> dict[str, Any]:
         "groups": [_group(view, record) for view in views],
         "first": next(iter(layout.featured(stats)), 0),
         "curves": [
-            {"levels": layout.curve_levels(entries), "groups": [positions[id(entry)] for entry in entries]}
+            {
+                "levels": layout.curve_levels(entries),
+                "byTrials": layout.by_trials(entries),
+                "groups": [positions[id(entry)] for entry in entries],
+            }
             for entries in layout.curves(stats)
         ],
     }

@@ -145,7 +145,7 @@ function showCurve(changed) {
   const groups = curve.groups.map((index) => data.groups[index]);
   const names = [...new Set(groups.flatMap((group) => group.datasets.map((dataset) => dataset.name)))];
   if (changed) fillSelect("curve-dataset", names);
-  drawCurve(curve.levels, groups, names[byId("curve-dataset").selectedIndex]);
+  drawCurve(curve, groups, names[byId("curve-dataset").selectedIndex]);
 }
 
 fillSelect("group", data.groups.map((group) => group.title), data.first);

@@ -28,23 +28,24 @@ def curve_plot(entries: list[Entry], looks: dict[str, Look]) -> Figure:
         wording.title(first),
         f"Mean over subjects, with its {wording.confidence(first)}.",
     )
-    numbers = [as_number(level) for level in levels]
-    places = [float(index) for index in range(len(levels))] if None in numbers else list(map(float, levels))
+    by_trials = layout.by_trials(entries)
+    named = not by_trials and None in map(as_number, levels)
+    places = [float(index) for index in range(len(levels))] if named or by_trials else list(map(float, levels))
     panels = figure.subplots(rows, columns, squeeze=False, sharey=True)
     for axes in panels.ravel()[len(datasets) :]:
         axes.set_axis_off()
     for axes, dataset in zip(panels.ravel(), datasets, strict=False):
         for index, entry in enumerate(entries):
-            shift = 0.5 * ((index + 0.5) / len(entries) - 0.5) if None in numbers else None
+            shift = 0.5 * ((index + 0.5) / len(entries) - 0.5) if named else None
             _draw_line(axes, entry, dataset, dict(zip(levels, places, strict=True)), shown[entry["pipeline"]], shift)
-        if None in numbers:
+        if named:
             slant = {"rotation": 35, "ha": "right"} if len("".join(levels)) > 20 else {}
             axes.set_xticks(places, map(style.short, levels), **slant)
-        elif places[0] > 0 and places[-1] / places[0] > 50:
+        elif 0 < 50 * axes.dataLim.x0 < axes.dataLim.x1:
             axes.set_xscale("log")
             axes.xaxis.set_major_formatter("{x:g}")
             axes.xaxis.set_minor_locator(NullLocator())
-        axes.set(title=style.short(dataset), xlabel=first["factor"])
+        axes.set(title=style.short(dataset), xlabel="Training trials" if by_trials else first["factor"])
         axes.grid()
     for axes in panels[:, 0]:
         axes.set_ylabel(wording.metric_name(first))
@@ -57,10 +58,10 @@ def _draw_line(
 ) -> None:
     """A line with a band; for values that are not numbers, and so have nothing between them, shifted points."""
     found = [(x, entry["summary"].get(level, {}).get("datasets", {}).get(dataset)) for level, x in places.items()]
-    points = [(x, point["mean"], *(point["ci"] or (np.nan, np.nan))) for x, point in found if point]
+    points = [(one.get("n_train", x), one["mean"], *(one["ci"] or (np.nan, np.nan))) for x, one in found if one]
     if not points:
         return
-    x, mean, low, high = np.array(points).T
+    x, mean, low, high = np.array(sorted(points)).T
     if shift is None:
         axes.fill_between(x, low, high, color=look[0], alpha=0.15, linewidth=0)
         axes.plot(x, mean, marker=look[1], color=look[0], markersize=3.5)
