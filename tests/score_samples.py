@@ -31,3 +31,10 @@ def swept_scores(key, values, **options):
     parts = [simulated_scores(seed=index, **options, **{f"sweep:{key}": x}) for index, x in enumerate(values)]
     shifted = [part.assign(score=0.6 * part["score"] + 0.03 * index) for index, part in enumerate(parts)]
     return pd.concat(shifted, ignore_index=True)
+
+
+def time_courses(pipelines=("Sliding",), count=201, **options):
+    """Chance before the event, and a peak of 0.8 at 0.3 s."""
+    times = pd.DataFrame({"sweep:time": np.linspace(-0.2, 0.8, count)})
+    rows = simulated_scores(pipelines=pipelines, **options).merge(times, how="cross")
+    return rows.assign(score=0.5 + (rows["score"] - 0.4) * np.exp(-(((rows["sweep:time"] - 0.3) / 0.1) ** 2)))

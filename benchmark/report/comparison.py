@@ -89,7 +89,7 @@ class Comparison:
         Parameters
         ----------
         kind : {"ranking", "score", "paired", "time", "forest", "critical-difference", "curve"}
-            `curve` is the score against a swept key.
+            `curve` is the score against a swept key, or against time.
         group : int or str, optional
             Needed if there are several: a position in `groups`, or words that only one title holds.
 
@@ -112,7 +112,8 @@ class Comparison:
             if (id(entry) in curves) == (kind == "curve")
         }
         if not figures:
-            raise InputError(f"kind is {kind!r}, but these scores hold no such comparison. A curve needs a swept key.")
+            fix = "A curve needs a swept key." if kind == "curve" else "Scores over time have a 'curve'."
+            raise InputError(f"kind is {kind!r}, but these scores have no such plot. {fix}")
         view = views_of(self.scores, self.stats)[self._pick(group, figures)]
         with styled():
             figure = curve_plot(curves[id(view.entry)], view.looks) if kind == "curve" else PLOTS[kind](view)
@@ -141,7 +142,9 @@ class Comparison:
         return as_text(summary(self.stats))
 
     def __repr__(self) -> str:
-        orders = (f"{wording.full_title(entry)}: {wording.listing(entry['ranking'], 5)}" for entry in self.stats)
+        orders = (
+            f"{wording.full_title(entry)}: {wording.listing(entry['ranking'], 5) or 'a curve'}" for entry in self.stats
+        )
         return f"<Comparison of {len(self.scores)} scores, best first. {'; '.join(orders)}>"
 
     def _repr_html_(self) -> str:

@@ -44,6 +44,12 @@ def by_trials(entries: list[Entry]) -> bool:
     return any("n_train" in point for point in points)
 
 
+def curve_label(entries: list[Entry]) -> str:
+    if entries[0]["course"]:
+        return "Time from the event (s)"
+    return "Training trials" if by_trials(entries) else entries[0]["factor"]
+
+
 def ranking_table(entry: Entry) -> Table:
     header = [_heading(entry), "Mean", wording.confidence(entry), "Relative effect", "Wins", "Losses", "Subjects"]
     rows = []

@@ -72,7 +72,7 @@ class Methods:
 def describe_methods(stats: list[Entry], record: Provenance | None, users: Mapping[str, list[str]]) -> Methods:
     """`users` names the pipelines that ran under each paradigm."""
     methods, record = Methods(), record or Provenance()
-    entries = [entry for entry in stats if entry["pipeline"] is None]
+    entries = [entry for entry in stats if entry["pipeline"] is None or entry["course"]]
     if not entries:
         methods.say("No score was computed.")
         return methods
@@ -120,7 +120,9 @@ def _steps(methods: Methods, steps: list[dict[str, Any]], users: Mapping[str, li
 
 
 def _pipelines(methods: Methods, entries: list[Entry], record: Provenance) -> None:
-    names = dict.fromkeys(level for entry in entries for level in entry["levels"])
+    names = dict.fromkeys(
+        level for entry in entries for level in ([entry["pipeline"]] if entry["course"] else entry["levels"])
+    )
     known = {pipeline["name"]: pipeline for pipeline in record.pipelines}
     methods.say(f"We evaluated {counted(len(names), 'pipeline')}:")
     for index, name in enumerate(names):
@@ -136,6 +138,10 @@ def _pipelines(methods: Methods, entries: list[Entry], record: Provenance) -> No
 def _statistics(methods: Methods, stats: list[Entry]) -> None:
     metrics = list(dict.fromkeys(wording.metric_name(entry) for entry in stats if entry["metric"] != "score"))
     methods.say(f"Scores{f' ({listing(metrics)})' if metrics else ''} were averaged over each subject's sessions.")
+    if any(entry["course"] for entry in stats):
+        methods.say("Scores over time were described by their mean over subjects, and not tested.")
+    if not (stats := [entry for entry in stats if not entry["course"]]):
+        return
     alpha = stats[0]["alpha"]
     if not any(pair["n_subjects"] >= fewest_subjects(alpha) for entry in stats for pair in entry["pairs"]):
         methods.say("There were too few subjects or pipelines for a statistical comparison.")

@@ -31,7 +31,7 @@ def write_report(scores: pd.DataFrame, stats: list[Entry], record: Provenance | 
     }
     for name, text in texts.items():
         folder.write(f"tables/{name}", text)
-    if views:
+    if any(entry["pipeline"] is None for entry in stats):
         write_csv(_subject_table(views), folder.folder / "tables/subjects.csv")
         folder.add("tables/subjects.csv")
     folder.write("report.html", render_page(views, record, methods.plain(), texts))
@@ -51,7 +51,7 @@ def _tables(stats: list[Entry]) -> list[Table]:
     tables = []
     for entry in (stats[index] for index in layout.featured(stats)):
         tables += [layout.ranking_table(entry), layout.dataset_table(entry), layout.pair_table(entry)]
-    tables += [layout.curve_table(entries) for entries in layout.curves(stats)]
+    tables += [layout.curve_table(entries) for entries in layout.curves(stats) if not entries[0]["course"]]
     return [table for table in tables if table.rows]
 
 

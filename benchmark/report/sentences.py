@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from benchmark.report.wording import Entry, counted, listing, number, p_clause
+from benchmark.report.wording import Entry, counted, listing, metric_name, number, p_clause
 from benchmark.statistics.pairs import DIFFERENT, TOO_FEW, UNDECIDED, UNTESTABLE
 from benchmark.statistics.power import fewest_subjects
 
@@ -16,6 +16,12 @@ def pairs_by_name(entry: Entry) -> dict[tuple[str, str], dict[str, Any]]:
 
 def verdicts(entry: Entry) -> list[str]:
     """The leader and whom it beats, whom it does not, then the other wins and what could not be tested."""
+    if entry["course"]:
+        peak = entry["summary"][time := entry["course"]["peak"]]
+        return [
+            f"The mean {metric_name(entry)} of {counted(peak['n_subjects'], 'subject')} peaks at "
+            f"{number(peak['mean'])}, {float(time):.3g} s from the event. A peak picked afterwards is optimistic."
+        ]
     leader = entry["ranking"][0]
     if not entry["pairs"]:
         return [f"{leader} is the only pipeline, so there is nothing to compare."]

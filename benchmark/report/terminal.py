@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from benchmark.console import Table
-from benchmark.report import layout, sentences
+from benchmark.report import layout, sentences, wording
 from benchmark.report.wording import Entry
 
 
@@ -20,7 +20,7 @@ def summary(stats: list[Entry]) -> Iterator[str | Table]:
         yield from (*sentences.verdicts(entry), sentences.reading_help(entry))
         yield from (f"Note: {note}" for note in entry["notes"])
     for entries in layout.curves(stats):
-        yield layout.curve_table(entries)
+        yield f"{wording.title(entries[0])}, over time:" if entries[0]["course"] else layout.curve_table(entries)
         yield from (f"{entry['pipeline']}: {sentences.verdicts(entry)[0]}" for entry in entries)
         if any(entry["notes"] for entry in entries):
             yield "Note: some subjects are left out of some comparisons; stats.json and the report say which."

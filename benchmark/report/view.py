@@ -50,5 +50,7 @@ class View:
 
 def views_of(scores: pd.DataFrame, stats: list[Entry]) -> list[View]:
     """`stats` is what `analyse` gave for these scores."""
-    looks = pipeline_looks(level for entry in stats if entry["pipeline"] is None for level in entry["levels"])
+    looks = pipeline_looks(
+        name for entry in stats for name in (entry["levels"] if entry["pipeline"] is None else [entry["pipeline"]])
+    )
     return [View(group, entry, looks) for group, entry in zip(comparable_groups(scores), stats, strict=True)]

@@ -9,7 +9,7 @@ import pandas as pd
 from benchmark.errors import InputError
 from benchmark.ordering import natural_order
 from benchmark.statistics import ranks
-from benchmark.statistics.chance import chance_threshold
+from benchmark.statistics.chance import chance_level, chance_threshold
 from benchmark.statistics.friedman import friedman
 from benchmark.statistics.groups import DECIMALS, Floats, Group, comparable_groups
 from benchmark.statistics.intervals import Range, mean_interval, possible_range
@@ -33,7 +33,7 @@ def as_json(stats: list[dict[str, Any]]) -> str:
 def _analyse_group(group: Group, alpha: float) -> dict[str, Any]:
     tables = {name: table.to_numpy(dtype=float) for name, table in group.by_subject.items()}
     complete = {name: table[~np.isnan(table).any(axis=1)] for name, table in tables.items()}
-    blocks = {name: block for name, block in complete.items() if len(block) > 1}
+    blocks = {name: block for name, block in complete.items() if len(block) > 1 and not group.over_time}
     usable = list(blocks.values())
     effects = dict(zip(group.levels, ranks.relative_effects(usable).tolist(), strict=True)) if usable else {}
     possible = possible_range(group.metric, group.rows["score"].to_numpy())
@@ -55,16 +55,24 @@ def _analyse_group(group: Group, alpha: float) -> dict[str, Any]:
         "alpha": alpha,
         "datasets": {name: len(table) for name, table in tables.items()},
         "levels": group.levels,
-        "ranking": _ranking(effects, summary),
+        "ranking": [] if group.over_time else _ranking(effects, summary),
         "summary": summary,
         "relative_effects": effects,
         "n_ranked": sum(map(len, usable)),
         **(ranks.omnibus(usable) if testable else {"ats": {}, "wts": {}}),
-        "pairs": compare_pairs(group.levels, tables, alpha),
+        "pairs": [] if group.over_time else compare_pairs(group.levels, tables, alpha),
         "friedman": _friedman(group.levels, usable, alpha) if testable else None,
         "chance": _chance(group, alpha) if group.pipeline is None else [],
-        "notes": _notes(group, blocks),
+        "notes": [] if group.over_time else _notes(group, blocks),
+        "course": _course(group, summary) if group.over_time else None,
     }
+
+
+def _course(group: Group, summary: dict[str, dict[str, Any]]) -> dict[str, Any]:
+    """The peak, among the times that the most subjects have, and each dataset's chance level."""
+    peak = max(summary, key=lambda time: (summary[time]["n_subjects"], summary[time]["mean"]))
+    sizes = group.rows.groupby("dataset")[["n_classes", "majority"]].mean()
+    return {"peak": peak, "chance": {name: chance_level(group.metric, *row) for name, row in sizes.iterrows()}}
 
 
 def _ranking(effects: dict[str, float], summary: dict[str, dict[str, Any]]) -> list[str]:

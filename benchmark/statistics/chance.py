@@ -7,6 +7,12 @@ import numpy as np
 from scipy import special
 
 
+def chance_level(metric: str, n_classes: float, majority: float) -> float | None:
+    """What the best guess scores on average. None if that is unknown."""
+    level = {"roc_auc": 0.5, "kappa": 0.0, "itr": 0.0, "accuracy": majority, "balanced_accuracy": 1 / n_classes}
+    return None if math.isnan(found := level.get(metric, math.nan)) else found
+
+
 @lru_cache(maxsize=4096)
 def chance_threshold(metric: str, n_trials: int, n_classes: int, majority: float, alpha: float) -> float | None:
     """The score that guessing exceeds with probability `alpha` at most. None for a metric with no known law.

@@ -20,6 +20,8 @@ DECIMALS = 12
 """Means and differences are rounded, so that the order of a summation cannot break a tie."""
 FAMILY = ["simulated", "task", "evaluation", "metric"]
 """Scores that differ in one of these are never pooled or compared."""
+TIME = f"{SWEPT}time"
+"""Rows with a value here are a decoder's course over the trial, in seconds from the event. They enter no test."""
 _TEXT = {"dataset": "", "subject": "", "session": "0", "pipeline": "", "paradigm": "", "evaluation": ""}
 _NUMBERS = ("fit_time", "n_trials", "n_channels", "n_classes", "n_test", "n_train", "majority")
 
@@ -43,6 +45,10 @@ class Group:
     """One row per session and level; the column `level` holds the level."""
     sizes: bool
     """Whether the levels are training sizes with shares among them, as in 1, 4, 100%, which have no common scale."""
+
+    @property
+    def over_time(self) -> bool:
+        return SWEPT + self.factor == TIME
 
     @cached_property
     def by_subject(self) -> dict[str, pd.DataFrame]:
@@ -70,7 +76,7 @@ def swept_text(value: Any) -> str:
 
 
 def comparable_groups(scores: pd.DataFrame) -> list[Group]:
-    """All comparisons of pipelines, then all comparisons of the values of a swept key."""
+    """All comparisons of pipelines, then all comparisons of the values of a swept key, then the courses over time."""
     if scores.empty:
         return []
     rows = _complete(scores)
@@ -78,10 +84,15 @@ def comparable_groups(scores: pd.DataFrame) -> list[Group]:
     orders = {column: _ordered(rows, column) for column in swept}
     rows = _name_variants(rows, swept)
     _refuse_repeats(rows, swept)
+    courses = []
+    if TIME in swept:
+        courses = list(_split(rows[rows[TIME] != ""], TIME, orders))
+        rows = rows[rows[TIME] == ""]
+        del orders[TIME]
     groups = list(_split(rows, "pipeline", orders))
-    for column in swept:
+    for column in orders:
         groups += [group for group in _split(rows[rows[column] != ""], column, orders) if len(group.levels) > 1]
-    return groups
+    return groups + courses
 
 
 def _complete(scores: pd.DataFrame) -> pd.DataFrame:
@@ -95,6 +106,8 @@ def _complete(scores: pd.DataFrame) -> pd.DataFrame:
         columns[name] = scores[name].astype(float) if name in scores else np.nan
     columns["simulated"] = scores["simulated"].astype(bool) if "simulated" in scores else False
     columns |= {name: scores[name].astype(object).map(swept_text) for name in scores if str(name).startswith(SWEPT)}
+    if words := [value for value in set(columns.get(TIME, ())) if value and as_number(value) is None]:
+        raise InputError(f"The column {TIME!r} holds {min(words)!r}. Give seconds from the event, or rename it.")
     rows = pd.DataFrame(columns).reset_index(drop=True)
     if (infinite := np.isinf(rows["score"])).any():
         raise InputError(f"The score of {_cell(rows[infinite].iloc[0])} is infinite. Correct it or leave it empty.")

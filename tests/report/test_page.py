@@ -10,7 +10,7 @@ from benchmark.report.page.render import render_page
 from benchmark.report.view import views_of
 from benchmark.statistics.analysis import analyse
 from benchmark.store.provenance import Provenance
-from tests.score_samples import simulated_scores, swept_scores
+from tests.score_samples import simulated_scores, swept_scores, time_courses
 
 SCRIPT, FORMULA, LATEX = NAMES = ["<script>alert(1)</script>", "=1+1", "a_b & 50%"]
 MARKUP = "<b>x</b><img src=x onerror=alert(1)>"
@@ -142,4 +142,11 @@ def test_one_pipeline_on_one_subject(browser, tmp_path):
     assert "CSP is the only pipeline" in page.inner_text("#verdict")
     assert page.locator("#score-plot .point").count() == 1
     assert page.is_hidden("#pair-section")
+    assert trouble == []
+
+
+def test_scores_over_time_alone_make_a_page(browser, tmp_path):
+    page, trouble = opened(browser, time_courses(sizes=[4]), None, tmp_path)
+    assert "0.3 s from the event" in page.inner_text("#verdict")
+    assert len(traces(page, "curve-plot")[1]["x"]) == 201
     assert trouble == []

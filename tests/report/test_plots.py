@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from matplotlib.colors import to_hex
 
-from benchmark.api.comparing import compare
+from benchmark.api.comparing import compare, report
 from benchmark.errors import InputError
 from benchmark.report import layout
 from benchmark.report.files import LISTING, ReportFolder, distinct_slugs, remove_report
@@ -18,7 +18,7 @@ from benchmark.report.plots.ranking import BETTER, WORSE
 from benchmark.report.tables import write_csv
 from benchmark.report.view import views_of
 from benchmark.statistics.analysis import analyse
-from tests.score_samples import simulated_scores, swept_scores
+from tests.score_samples import simulated_scores, swept_scores, time_courses
 
 
 def files_in(folder):
@@ -149,3 +149,22 @@ def test_a_share_among_counts_stands_at_its_number_of_training_trials():
     np.testing.assert_allclose(axes.lines[0].get_xydata(), scores.groupby("n_train")["score"].mean().reset_index())
     assert axes.get_xlabel() == "Training trials"
     assert compare(scores.drop(columns="n_train")).stats[-1]["levels"] == ["1", "40", "25%", "100%"]
+
+
+def test_scores_over_time_are_a_curve_and_change_no_verdict(tmp_path):
+    plain, courses = simulated_scores([7]), time_courses(["Sliding", "TS"], sizes=[7])
+    found = compare(pd.concat([plain, courses]))
+    assert found.stats[0] == compare(plain).stats[0]
+    assert [(entry["pipeline"], entry["ranking"], entry["pairs"]) for entry in found.stats[1:]] == [
+        ("Sliding", [], []),
+        ("TS", [], []),
+    ]
+    means = courses.query("pipeline == 'Sliding'").groupby("sweep:time")["score"].mean()
+    lines = found.plot("curve").axes[0].lines
+    np.testing.assert_allclose(lines[0].get_xydata(), means.reset_index(), atol=1e-9)
+    assert lines[2].get_ydata() == [0.5, 0.5]
+    assert f"Sliding: The mean ROC-AUC of 7 subjects peaks at {means.max():.3f}, 0.3 s from" in str(found)
+
+    report(courses, out=tmp_path)
+    assert files_in(tmp_path / "plots") == {"curve-time.png", "curve-time.pdf"}
+    assert "2 pipelines: Sliding; TS" in (tmp_path / "tables/methods.md").read_text(encoding="utf-8")

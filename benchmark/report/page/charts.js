@@ -157,7 +157,7 @@ function drawTimes(group, datasets, levels) {
   return draw("time-plot", traces, { height: 440, showlegend: true, xaxis: logarithmic(group.sizeLabel, "x"), yaxis: logarithmic("Fit time (s)", "y") }, group);
 }
 
-function drawCurve({ levels, byTrials }, groups, dataset) {
+function drawCurve({ levels, byTrials, label: name }, groups, dataset) {
   const numeric = byTrials || levels.every((level) => Number.isFinite(Number(level)));
   const traces = groups.flatMap((group, index) => {
     const [colour, , symbol] = group.looks[group.levels[0]];
@@ -172,12 +172,15 @@ function drawCurve({ levels, byTrials }, groups, dataset) {
     const known = dots.filter((dot) => dot.ci);
     const outline = [...known.map(({ x, ci }) => ({ x, y: ci[1] })), ...known.reverse().map(({ x, ci }) => ({ x, y: ci[0] }))];
     const band = { mode: "none", fill: "toself", fillcolor: `${colour}26`, hoverinfo: "skip", showlegend: false, legendgroup: `${index}` };
-    return [points(outline, band), { ...line, mode: "lines+markers" }];
+    return [points(outline, band), { ...line, mode: dots.length > 30 ? "lines" : "lines+markers", line: { color: colour } }];
   });
-  const title = { text: byTrials ? "Training trials" : safe(groups[0].factor) };
+  const title = { text: safe(name) };
   const places = traces.flatMap((trace) => trace.x);
-  const wide = Math.min(...places) > 0 && Math.max(...places) / Math.min(...places) > 50;
+  const wide = !groups[0].course && Math.min(...places) > 0 && Math.max(...places) / Math.min(...places) > 50;
+  const shapes = [...new Set(groups.map((group) => own(group.course?.chance, dataset) ?? null))].filter((y) => y !== null)
+    .map((y) => ({ type: "line", xref: "paper", x0: 0, x1: 1, y0: y, y1: y, line: { ...GREY, dash: "dash" } }));
   return draw("curve-plot", traces, {
+    shapes,
     height: 460, showlegend: true, legend: { tracegroupgap: 0 }, yaxis: axis(safe(groups[0].metric)),
     xaxis: numeric ? axis(title.text, { type: wide ? "log" : "linear" }) : namedAxis(levels, { title, range: [-0.5, levels.length - 0.5] }),
   }, groups[0]);

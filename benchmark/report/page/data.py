@@ -24,6 +24,7 @@ def page_data(views: list[View], record: Provenance) -> dict[str, Any]:
             {
                 "levels": layout.curve_levels(entries),
                 "byTrials": layout.by_trials(entries),
+                "label": layout.curve_label(entries),
                 "groups": [positions[id(entry)] for entry in entries],
             }
             for entries in layout.curves(stats)
@@ -33,8 +34,8 @@ def page_data(views: list[View], record: Provenance) -> dict[str, Any]:
 
 def _group(view: View, record: Provenance) -> dict[str, Any]:
     entry = view.entry
-    kept = ("levels", "ranking", "summary", "relative_effects", "pairs", "factor", "pipeline", "simulated")
-    return {
+    kept = ("levels", "ranking", "summary", "relative_effects", "pairs", "factor", "pipeline", "simulated", "course")
+    about = {
         **{key: entry[key] for key in kept},
         "title": wording.full_title(entry),
         "family": wording.title(entry),
@@ -42,6 +43,10 @@ def _group(view: View, record: Provenance) -> dict[str, Any]:
         "confidence": wording.confidence(entry),
         "sizeLabel": view.size_label,
         "looks": {level: view.look(level) for level in entry["levels"]},
+    }
+    if entry["course"]:
+        return about | {"datasets": [{"name": name} for name in entry["datasets"]]}
+    return about | {
         "rankingTable": vars(layout.ranking_table(entry)),
         "datasets": [_dataset(view, name) for name in entry["datasets"]],
         "confusions": [confusion for confusion in record.confusions if _belongs(confusion, view)],

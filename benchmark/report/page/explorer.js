@@ -148,11 +148,14 @@ function showCurve(changed) {
   drawCurve(curve, groups, names[byId("curve-dataset").selectedIndex]);
 }
 
-fillSelect("group", data.groups.map((group) => group.title), data.first);
-byId("group").onchange = showGroup;
-byId("pair-a").onchange = byId("pair-b").onchange = showPair;
-byId("confusion-pipeline").onchange = showConfusions;
-showGroup();
+if (byId("explore")) {
+  // The courses over time come last, and have a curve alone.
+  fillSelect("group", data.groups.filter((group) => !group.course).map((group) => group.title), data.first);
+  byId("group").onchange = showGroup;
+  byId("pair-a").onchange = byId("pair-b").onchange = showPair;
+  byId("confusion-pipeline").onchange = showConfusions;
+  showGroup();
+}
 if (data.curves.length) {
   fillSelect("curve", data.curves.map(({ groups: [first] }) => `${data.groups[first].factor}: ${data.groups[first].family}`));
   byId("curve").onchange = () => showCurve(true);

@@ -26,7 +26,7 @@ def curve_plot(entries: list[Entry], looks: dict[str, Look]) -> Figure:
         max(2.9 * columns, 4.8) + legend_columns * (0.6 + style.name_width(shown)),
         height,
         wording.title(first),
-        f"Mean over subjects, with its {wording.confidence(first)}.",
+        f"Mean over subjects, with its {wording.confidence(first)}." + " Dashed: chance." * bool(first["course"]),
     )
     by_trials = layout.by_trials(entries)
     named = not by_trials and None in map(as_number, levels)
@@ -41,11 +41,14 @@ def curve_plot(entries: list[Entry], looks: dict[str, Look]) -> Figure:
         if named:
             slant = {"rotation": 35, "ha": "right"} if len("".join(levels)) > 20 else {}
             axes.set_xticks(places, map(style.short, levels), **slant)
+        elif first["course"]:
+            for chance in {entry["course"]["chance"].get(dataset) for entry in entries} - {None}:
+                axes.axhline(chance, color="#777777", linestyle="--", linewidth=0.8)
         elif 0 < 50 * axes.dataLim.x0 < axes.dataLim.x1:
             axes.set_xscale("log")
             axes.xaxis.set_major_formatter("{x:g}")
             axes.xaxis.set_minor_locator(NullLocator())
-        axes.set(title=style.short(dataset), xlabel="Training trials" if by_trials else first["factor"])
+        axes.set(title=style.short(dataset), xlabel=layout.curve_label(entries))
         axes.grid()
     for axes in panels[:, 0]:
         axes.set_ylabel(wording.metric_name(first))
@@ -64,7 +67,7 @@ def _draw_line(
     x, mean, low, high = np.array(sorted(points)).T
     if shift is None:
         axes.fill_between(x, low, high, color=look[0], alpha=0.15, linewidth=0)
-        axes.plot(x, mean, marker=look[1], color=look[0], markersize=3.5)
+        axes.plot(x, mean, marker=look[1], color=look[0], markersize=3.5, markevery=1 + len(x) // 30)
     else:
         axes.vlines(x + shift, low, high, color=look[0], linewidth=1)
         axes.plot(x + shift, mean, look[1], color=look[0], markersize=4.5)
