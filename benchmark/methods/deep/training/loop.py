@@ -110,6 +110,7 @@ def train(
     if processes.size > 1:
         model = nn.parallel.DistributedDataParallel(model, find_unused_parameters=True)
     order, saved = None, time.monotonic()
+    model.train()
     with seeded(seed, processes.device):
         while progress.step < steps and not history.stopped_early:
             started = time.perf_counter()
@@ -143,6 +144,7 @@ def train(
                 )
                 if on_point and processes.leads:
                     on_point(history)
+                model.train()
             if resume and processes.leads and time.monotonic() - saved >= resume.every:
                 _save(resume, module, optimizer, best, history, progress)
                 saved = time.monotonic()
@@ -231,7 +233,6 @@ def _update(
     progress: _Progress,
 ) -> None:
     own = index[processes.rank :: processes.size]
-    model.train()
     measures = model(*_batch(examples, own, processes))
     optimizer.zero_grad()
     # Gradients are averaged over processes, whose shares may differ by one example.
