@@ -19,6 +19,9 @@ if TYPE_CHECKING:
 _NOT_EEG = re.compile(r"ECG|EKG|EOG|EMG|ROC|LOC|PHOTIC|IBI|BURSTS|SUPPR", re.IGNORECASE)
 _DECORATION = re.compile(r"EEG|LE|REF|EAR|[^A-Z0-9]")
 _REPEAT_NUMBER = re.compile(r"-\d$")  # MNE numbers the channels of a file that share a label
+_BANK_AND_NUMBER = re.compile(r"\d?([A-H])0?(\d{1,2})")
+_CAPS = {"ABCD": "biosemi128", "ABCDE": "biosemi160", "ABCDEFGH": "biosemi256"}
+_FARTHEST = 0.015  # metres from an electrode of a cap to the one whose name it takes
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,7 @@ class Selection:
     """The same, as the user or the file spells them."""
     left_out: dict[str, str]
     """Label: reason."""
+    notes: tuple[str, ...] = ()
 
 
 @cache
@@ -86,13 +90,49 @@ def target_electrodes(labels: Sequence[str]) -> tuple[str, ...]:
     return tuple(found)
 
 
+@cache
+def _cap_electrodes(cap: str) -> dict[str, str]:
+    """The nearest 10-05 electrode for each label of a BioSemi cap, none of them twice."""
+    import mne
+    from scipy.optimize import linear_sum_assignment
+    from scipy.spatial.distance import cdist
+
+    own, known = (mne.channels.make_standard_montage(name).get_positions()["ch_pos"] for name in (cap, "biosemi64"))
+    # The caps lie on one sphere. That of 64 has 10-05 names, which tell how to bend it onto our head.
+    terms = [np.array([np.outer([1, *at], [1, *at]).ravel() for at in one.values()]) for one in (own, known)]
+    points = terms[0] @ np.linalg.lstsq(terms[1], positions([str(electrode(name)) for name in known]))[0]
+    labels, names = list(own), all_electrodes()
+    distances = np.minimum(cdist(points, positions(names)), _FARTHEST)
+    pairs = zip(*linear_sum_assignment(distances), strict=True)
+    return {labels[row]: names[column] for row, column in pairs if distances[row, column] < _FARTHEST}
+
+
+def _electrodes(labels: Sequence[str]) -> tuple[list[str | None], tuple[str, ...]]:
+    """The electrode of each label, and notes. Among A1, A2, A3, ..., the labels C3 and F4 only count sockets."""
+    names = [electrode(label) for label in labels]
+    found = [_BANK_AND_NUMBER.fullmatch(_DECORATION.sub("", label.upper())) for label in labels]
+    sockets = [one and f"{one[1]}{one[2]}" for one in found]
+    only_sockets = sum(bool(socket and not name) for socket, name in zip(sockets, names, strict=True))
+    if only_sockets <= max(2, sum(bool(name and not socket) for socket, name in zip(sockets, names, strict=True))):
+        return names, ()
+    banks = "".join(sorted({socket[0] for socket in sockets if socket}))
+    cap = _CAPS.get(banks) if sum(map(bool, sockets)) > 24 * len(banks) else None
+    places = _cap_electrodes(cap) if cap else {}
+    note = f"its labels were read as those of the cap {cap}, and given the names of the nearest 10-05 electrodes"
+    return [places.get(socket) if socket else name for socket, name in zip(sockets, names, strict=True)], (
+        note,
+    ) * bool(cap)
+
+
 def select_channels(info: "mne.Info", settings: Cleaning) -> Selection:
     """Keep the EEG channels that have a position; of two at one electrode, the first."""
     labels = info["ch_names"]
     kept: dict[str, int] = {}
     left_out = {}
+    names, notes = _electrodes(labels)
     for index, (label, kind) in enumerate(zip(labels, info.get_channel_types(), strict=True)):
-        name = electrode(_renamed(label, settings.rename))
+        renamed = _renamed(label, settings.rename)
+        name = electrode(renamed) if renamed else names[index]
         if kind != "eeg" or (name is None and _NOT_EEG.search(label)):
             left_out[label] = "not EEG"
         elif name is None:
@@ -106,11 +146,12 @@ def select_channels(info: "mne.Info", settings: Cleaning) -> Selection:
             f"none of its channels ({', '.join(labels[:4])}, ...) is a single 10-05 electrode. Bipolar pairs cannot be "
             "cleaned; for other labels, name their electrodes under the cleaning key 'rename'."
         )
-    own = tuple(_renamed(labels[index], settings.rename) for index in kept.values())
-    wanted = own if isinstance(settings.channels, str) else settings.channels
+    own = tuple(_renamed(labels[index], settings.rename) or labels[index] for index in kept.values())
+    given = settings.channels
+    targets, wanted = (tuple(kept), own) if isinstance(given, str) else (target_electrodes(given), given)
     marked = tuple(name for name, index in kept.items() if labels[index] in info["bads"])
-    return Selection(tuple(kept.values()), tuple(kept), marked, target_electrodes(wanted), wanted, left_out)
+    return Selection(tuple(kept.values()), tuple(kept), marked, targets, wanted, left_out, notes)
 
 
-def _renamed(label: str, rename: Mapping[str, str]) -> str:
-    return next((new for old, new in rename.items() if old.casefold() == label.strip().casefold()), label)
+def _renamed(label: str, rename: Mapping[str, str]) -> str | None:
+    return next((new for old, new in rename.items() if old.casefold() == label.strip().casefold()), None)

@@ -1,6 +1,7 @@
 """The downstream form: a whole recording is cleaned at once, and no trial is dropped."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import astuple, replace
 from typing import Any
 
@@ -13,17 +14,22 @@ from benchmark.cleaning.channels import Selection, select_channels
 from benchmark.cleaning.settings import Cleaning
 from benchmark.cleaning.signals import Floats, Signals
 from benchmark.cleaning.steps.resampling import rate_ratio, resample
-from benchmark.datasets.recording import Recording
+from benchmark.datasets.recording import Event, Recording
 from benchmark.errors import Unsuitable
 
 _MARGIN = 1.0  # seconds beyond the first and last trial, so that the edges of the filters fall outside them
 _SHORTEST = 2.0
 
 
-def clean_recording(recording: Recording, settings: Cleaning, span: tuple[float, float], *, seed: int) -> Recording:
-    """The recording, cropped to its events and cleaned. `span` is what trials need, in seconds around each event."""
+def clean_recording(
+    recording: Recording, settings: Cleaning, span: tuple[float, float], *, seed: int, onsets: Sequence[int] = ()
+) -> Recording:
+    """The recording, cropped to its events and cleaned. `span` is what trials need, in seconds around each event.
+
+    `onsets` are further samples at which trials are cut, such as the windows of a state that no event ends.
+    """
     raw, sfreq = recording.raw, recording.raw.info["sfreq"]
-    start, stop = _extent(recording, span)
+    start, stop = _extent(recording, span, onsets)
     try:
         selection = select_channels(raw.info, settings)
         check_suitable(sfreq, selection, settings)
@@ -45,15 +51,16 @@ def clean_recording(recording: Recording, settings: Cleaning, span: tuple[float,
     marks.append(gaps[:, 0] / sfreq * stretch, (gaps[:, 1] - gaps[:, 0]) / sfreq, ["BAD_gap"] * len(gaps))
     cleaned.set_annotations(marks, emit_warning=False, verbose="error")
     events = tuple(event._replace(sample=round((int(event.sample) - start) * ratio)) for event in recording.events)
-    return replace(recording, raw=cleaned, events=events, notes=(*recording.notes, *_notes(log, settings)))
+    return replace(recording, raw=cleaned, events=events, notes=(*recording.notes, *_notes(log, selection, settings)))
 
 
-def _extent(recording: Recording, span: tuple[float, float]) -> tuple[int, int]:
+def _extent(recording: Recording, span: tuple[float, float], onsets: Sequence[int]) -> tuple[int, int]:
     sfreq, n_samples = recording.raw.info["sfreq"], int(recording.raw.n_times)
     if not recording.events:
         return 0, n_samples
-    first = min(event.sample for event in recording.events) + (min(span[0], 0) - _MARGIN) * sfreq
-    last = max(event.sample + (max(span[1], event.duration) + _MARGIN) * sfreq for event in recording.events)
+    events = [*recording.events, *(Event(sample, "") for sample in onsets)]
+    first = min(event.sample for event in events) + (min(span[0], 0) - _MARGIN) * sfreq
+    last = max(event.sample + (max(span[1], event.duration) + _MARGIN) * sfreq for event in events)
     return max(math.floor(first), 0), min(math.ceil(last), n_samples)
 
 
@@ -84,9 +91,9 @@ def _clean(signals: Signals, selection: Selection, settings: Cleaning, seed: int
     return cached(causes, compute, ("mne-icalabel", "onnxruntime") if settings.preset == "speed-ica" else ())
 
 
-def _notes(log: dict[str, Any], settings: Cleaning) -> list[str]:
+def _notes(log: dict[str, Any], selection: Selection, settings: Cleaning) -> list[str]:
     """Worded alike for all recordings where that is possible, so that a report can merge them."""
-    notes = list(log["notes"])
+    notes = [*selection.notes, *log["notes"]]
     if log.get("zeroed"):
         notes.append(f"{', '.join(log['zeroed'])} are missing and hold zeros")
     if settings.preset != "baseline":

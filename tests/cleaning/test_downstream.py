@@ -47,6 +47,12 @@ def test_events_and_bad_stretches_stay_on_their_samples(preset, sfreq):
     np.testing.assert_array_equal(given.raw.get_data(), data)
 
 
+def test_the_crop_keeps_the_windows_of_a_state_that_no_event_ends():
+    given = recording(simulated(30), seconds=(5, 15))
+    cleaned = clean_recording(given, Cleaning(preset="baseline"), (0, 1), seed=0, onsets=[400, 5000])
+    assert (cleaned.events[0].sample, cleaned.raw.n_times) == (4 * 256, 26 * 256)
+
+
 def test_nothing_is_dropped_however_poor():
     raw = simulated(30)
     given = recording(raw, np.random.default_rng(0).normal(0, 1e-3, (19, 6000)))

@@ -8,6 +8,7 @@ import mne
 import numpy as np
 import pandas as pd
 import pytest
+import sklearn
 import yaml
 
 from benchmark.definitions.lookup import shipped_folder
@@ -70,6 +71,7 @@ def test_the_study_runs_from_files_to_figures_and_reuses_its_stages(cli, tmp_pat
     means = scores.groupby(["pipeline", "sweep:paradigm.cleaning"])["score"].mean()
     assert table["mean"].tolist() == pytest.approx(means.tolist())
     assert pd.read_csv(out / "probes/embeddings.csv")["n_trials"].tolist() == [18] * 4
+    assert set(pd.read_csv(out / "probes/embeddings.csv")["projected_by"]) == {f"scikit-learn {sklearn.__version__}"}
     figures = {path.stem for path in out.glob("*/*.png")}
     assert figures == {"curves", "table", "pretraining", "embeddings-bci-ner-2015"}
     again = cli(*arguments, "--no-report")
@@ -106,6 +108,8 @@ from benchmark.papers.speed.probe_stages import Embeddings
 labels = np.arange(16) % 2
 features = np.random.default_rng(0).standard_normal((16, 30)) + 3 * labels[:, None]
 points = Embeddings()._project(features, 0, pathlib.Path())
+import umap
+assert Embeddings()._library() == f"umap-learn {umap.__version__}"
 sys.modules["umap"] = None
 assert np.array_equal(points, Embeddings()._project(features, 0, pathlib.Path()))
 print(fisher_score(points, labels))

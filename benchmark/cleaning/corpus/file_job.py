@@ -18,6 +18,7 @@ from benchmark.cleaning.settings import Cleaning
 from benchmark.datasets.readers import files_of, read_raw
 from benchmark.datasets.readers.opening import explaining
 from benchmark.datasets.readers.units import PLAUSIBLE, sampled_amplitude
+from benchmark.digests import source_digest
 from benchmark.errors import InputError
 
 
@@ -33,18 +34,20 @@ class FileJob:
     def shard(self) -> Path:
         return shard_path(self.store, self.source)
 
-    def is_cleaned(self) -> bool:
-        """Whether the shard is there, readable, and was made from the file as it is now."""
+    def cleaned_by(self) -> str | None:
+        """The digest of the code that made the shard. None if there is no readable one of the file as it is now."""
         try:
             with open_hdf5(self.shard) as shard:
-                stamp = read_facts(shard)["stamp"]
+                facts = read_facts(shard)
+            made_of = facts["stamp"], facts["subject"]
         except (Damaged, OSError, KeyError):
-            return False
+            return None
         try:
             with explaining(self.source):
-                return bool(stamp == _stamp(self.source))
+                is_current = made_of == (_stamp(self.source), printable(subject_of(self.source)))
         except InputError:  # the worker will meet the same error, and report it
-            return False
+            return None
+        return facts.get("code", "") if is_current else None
 
     def discard(self) -> None:
         """Remove what was made from an earlier state of the file."""
@@ -73,7 +76,7 @@ def _write_shard(job: FileJob) -> None:
         selection = select_channels(raw.info, settings)
         check_suitable(sfreq, selection, settings)
         amplitude = sampled_amplitude(raw, sfreq, list(selection.indices))
-    notes = []
+    notes = list(selection.notes)
     if raw.n_times < round(settings.window * sfreq):
         notes.append(f"shorter than one window of {settings.window:g} s")
     if amplitude and not PLAUSIBLE[0] <= amplitude <= PLAUSIBLE[1]:
@@ -89,6 +92,7 @@ def _write_shard(job: FileJob) -> None:
             "source": printable(job.source),
             "subject": printable(subject_of(job.source)),
             "stamp": stamp,
+            "code": cleaning_code(),
             "sfreq": sfreq,
             "seconds": int(raw.n_times) / sfreq,
             "channels": selection.names,
@@ -96,6 +100,10 @@ def _write_shard(job: FileJob) -> None:
             "notes": notes,
             "n_levels": n_levels,
         }
+
+
+def cleaning_code() -> str:
+    return source_digest("benchmark.cleaning.corpus.windows")
 
 
 def printable(name: str | Path) -> str:

@@ -100,7 +100,8 @@ def read_facts(shard: h5py.File) -> dict[str, Any]:
     return dict(json.loads(shard["facts"][()])) | spectra
 
 
-def read_log(shard: h5py.File) -> Iterator[dict[str, Any]]:
-    """One row for every window, kept or dropped."""
-    for start in range(0, len(shard["log"]), 256):
-        yield from map(json.loads, shard["log"][start : start + 256])
+def read_log(path: Path) -> Iterator[dict[str, Any]]:
+    """One row for every window of a shard, kept or dropped."""
+    with open_hdf5(path) as shard:
+        for start in range(0, len(shard["log"]), 256):
+            yield from map(json.loads, shard["log"][start : start + 256])

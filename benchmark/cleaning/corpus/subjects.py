@@ -9,12 +9,43 @@ _IN_FILE_NAME = (
     re.compile(r"(S\d{3})R\d{2}(?!\d)", re.IGNORECASE),  # PhysioNet's motor imagery set
     re.compile(r"([a-z]{8}|\d{8})_s\d{3}_t\d{3}", re.IGNORECASE),  # TUH, versions 2 and 1
 )
-_SUBJECT_FOLDER = re.compile(r"sub-[a-z0-9]+|(?:sub|subj|subject|patient)[-_ ]?\d+", re.IGNORECASE)
+_SUBJECT = re.compile(
+    r"(?<![a-z0-9])(sub-[a-z0-9]+|(?:sub|subj|subject|participant|patient|vp|chb|pn)[-_ ]?\d+)", re.IGNORECASE
+)
+_SHORT_CODE = re.compile(r"(?![Pp]300)([PpSs]\d{2,3})(?:[-_. ]|$)")
+# What people call the folders inside a subject's. Each is taken out of a name, and may leave nothing of it.
+_NO_PERSON = re.compile(
+    r"""(?<![a-z0-9])(?:
+        (?:ses|task|run|acq)-[a-z0-9]+ | (?:session|visit|day|run|block)[-_ ][a-z]
+        | (?:19|20)\d\d(?:[-_.]?\d\d){2} | s\d{3}_\d{4}(?:_\d\d)* | \d\d_tcp_\w+
+        | (?: ses | sess | sessions? | days? | nights? | weeks? | months? | visits? | runs? | blocks? | trials? | parts?
+            | phase | time(?:point)? | tasks? | cond | conditions? | exp | experiment | rec | records? | recordings?
+            | i?eeg(?:data)? | raw(?:data)? | (?:source)?data | signals? | files | exports? | derivatives | clean(?:ed)?
+            | (?:pre)?processed | edf | bdf | gdf | fif | xdf | csv | mat | set | eeglab | brainvision
+            | train(?:ing)? | test(?:ing)? | dev | eval | calibration | online | offline | pre | post | baseline
+            | follow-?up | morning | evening | rest(?:ing)?(?:[-_ ]?state)? | eyes[-_ ]?(?:open|closed) | sleep | wake
+            | (?:motor[-_ ]?)?imagery | p300 | ssvep | erp | oddball
+        )(?:[-_ ]?\d+)?
+    )(?![a-z0-9])""",
+    re.IGNORECASE | re.VERBOSE,
+)
 
 
 def subject_of(path: PurePath) -> str:
-    """From a PhysioNet, TUH or BIDS file name; else the nearest folder named like `subject3`; else the folder."""
-    for pattern in _IN_FILE_NAME:
-        if found := pattern.match(path.name):
-            return found[1]
-    return next((folder.name for folder in path.parents if _SUBJECT_FOLDER.fullmatch(folder.name)), path.parent.name)
+    return stated_subject(path) or _guessed_subject(path)
+
+
+def stated_subject(path: PurePath) -> str | None:
+    """From a known kind of file name; else from the nearest folder, or the file, that is named like `subject3`."""
+    found = [pattern.match(path.name) for pattern in _IN_FILE_NAME]
+    found += [_SUBJECT.search(part.name) for part in (*path.parents, path)]
+    return next((one[1] for one in found if one), None)
+
+
+def _guessed_subject(path: PurePath) -> str:
+    """A code such as `P07`, or else the nearest folder that is not named for a session, a task or a format."""
+    names = [_NO_PERSON.sub("", folder.name).strip("-_. ") for folder in path.parents]
+    # In the folder of a person, a file called S01 is a session.
+    coded = [*reversed(names[:3]), *[path.name] * (not any(names[:1]))]
+    codes = [one[1] for one in map(_SHORT_CODE.match, coded) if one]
+    return next(filter(None, [*codes, *names]), "unknown")

@@ -151,11 +151,12 @@ class WindowStore:
         facts : dict
             Of the recording, such as its `source`, `subject`, `sfreq` and `channels`.
         rows : iterator of dict
-            One for each window, the dropped ones too. Read them before you go on to the next recording.
+            One for each window, the dropped ones too.
         """
         for name in self._shards:
             with open_hdf5(self.folder / FOLDER / name) as shard:
-                yield read_facts(shard), read_log(shard)
+                facts = read_facts(shard)
+            yield facts, read_log(self.folder / FOLDER / name)
 
     def close(self) -> None:
         """Close the files that are open. A later read opens them again."""

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 from scipy import fft
+from scipy.special import fdtri
 
 from benchmark.cleaning.signals import Floats
 from benchmark.cleaning.steps.filtering import can_notch, notch
@@ -11,6 +12,8 @@ from benchmark.cleaning.steps.zapline import zapline
 
 _CANDIDATES = (50.0, 60.0)
 _CLEAR_PEAK = 10 ** (5 / 10)
+_PEAK_REACHES = (0.05, 0.25)  # hertz: a steady grid stands out best in the first, and a drifting one in the second
+_FALSE_ALARMS = 1e-3  # for each frequency and reach
 _RHYTHMS = (8.0, 30.0)
 _TOLERATED_CHANGE = 0.05
 
@@ -23,6 +26,7 @@ class Periodogram:
         length = fft.next_fast_len(data.shape[1], real=True)
         self._spectrum = fft.rfft(tapered, length, overwrite_x=True)
         self._frequencies = fft.rfftfreq(length, 1 / sfreq)
+        self.resolution = sfreq / length
 
     def power(self, low: float, high: float, *, referenced: bool = False) -> Floats:
         """(channels, bins); if `referenced`, as it would be on the average reference."""
@@ -31,9 +35,9 @@ class Periodogram:
 
 
 def detect_mains(spectrum: Periodogram) -> float | None:
-    """50 or 60 Hz, whichever stands higher over its flanks in some channel; None if neither does by 5 dB."""
+    """50 or 60 Hz, whichever stands higher over its flanks; None if neither does by 5 dB and by more than chance."""
     heights = {at: _peak_height(spectrum, at) for at in _CANDIDATES if can_notch(at, spectrum.sfreq)}
-    return max((at for at in heights if heights[at] > _CLEAR_PEAK), key=heights.__getitem__, default=None)
+    return max((at for at in heights if heights[at] > 1), key=heights.__getitem__, default=None)
 
 
 def remove_mains(data: Floats, spectrum: Periodogram, mains: float | None) -> tuple[Floats, dict[str, Any]]:
@@ -52,9 +56,23 @@ def remove_mains(data: Floats, spectrum: Periodogram, mains: float | None) -> tu
 
 
 def _peak_height(spectrum: Periodogram, at: float) -> float:
-    peak = spectrum.power(at - 0.25, at + 0.25).mean(axis=1)
-    flanks = np.hstack([spectrum.power(at - 4, at - 1), spectrum.power(at + 1, at + 4)]).mean(axis=1)
-    return float(np.max(peak[flanks > 0] / flanks[flanks > 0], initial=0))
+    """Of the highest channel, as recorded or on the average reference, as a multiple of the height that is needed.
+
+    In noise the ratio of peak to flanks follows an F distribution. Its tail is long in a short window, where the peak
+    has few bins, and each channel is one more chance to reach it.
+    """
+
+    def power(low: float, high: float) -> Floats:
+        return np.vstack([spectrum.power(at + low, at + high, referenced=referenced) for referenced in (False, True)])
+
+    flanks = np.hstack([power(-4, -1), power(1, 4)])
+    live, heights = flanks.any(axis=1), [0.0]
+    for reach in np.maximum(_PEAK_REACHES, 0.51 * spectrum.resolution) if live.any() else ():
+        peak = power(-reach, reach)
+        freedom = [max(2, part.shape[1]) for part in (peak, flanks)]  # two a bin, of which the Hann taper leaves half
+        needed = max(_CLEAR_PEAK, fdtri(*freedom, 1 - _FALSE_ALARMS / live.sum()))
+        heights.append(np.max(peak[live].mean(axis=1) / flanks[live].mean(axis=1)) / needed)
+    return float(max(heights))
 
 
 def _changes_rhythms(before: Periodogram, after: Periodogram) -> bool:

@@ -18,7 +18,7 @@ from benchmark.methods.deep.mvit.pretraining import pretrain_mvit
 from benchmark.methods.deep.training.folder import Pretrained
 from benchmark.papers.pretext.unlabelled import chosen_subjects
 from benchmark.papers.pretext.windows import cut_unlabelled, runs_in_files, runs_in_store, runs_of
-from benchmark.papers.speed.preprocess_inputs import find_recordings
+from benchmark.papers.speed.preprocess_inputs import find_recordings, note_guessed_subjects
 from benchmark.paradigms.load import load_paradigm
 
 
@@ -77,4 +77,5 @@ def _runs_in(inputs: Sequence[Path], out: Path) -> Iterator[Recording]:
     stores = [path for path in inputs if is_store(path)]
     others = [path for path in inputs if path not in stores]
     files = find_recordings(others, out.resolve()) if others else []
+    note_guessed_subjects(files)
     return itertools.chain(runs_in_files(files), *map(runs_in_store, stores))

@@ -11,7 +11,7 @@ from filelock import FileLock, Timeout
 from benchmark import __version__
 from benchmark.cleaning.corpus.counts import CleaningCounts, count_cleaning
 from benchmark.cleaning.corpus.export import FORMATS, check_export
-from benchmark.cleaning.corpus.file_job import FileJob, printable, process_file
+from benchmark.cleaning.corpus.file_job import FileJob, cleaning_code, printable, process_file
 from benchmark.cleaning.corpus.shards import FOLDER, Damaged, open_hdf5
 from benchmark.cleaning.corpus.window_store import (
     INDEX,
@@ -24,7 +24,7 @@ from benchmark.cleaning.corpus.window_store import (
 from benchmark.cleaning.settings import Cleaning
 from benchmark.console import progress, say
 from benchmark.errors import InputError
-from benchmark.papers.speed.preprocess_inputs import find_recordings
+from benchmark.papers.speed.preprocess_inputs import find_recordings, note_guessed_subjects
 from benchmark.report.corpus.log import write_logs
 from benchmark.report.corpus.page import REPORT_FILES, counted, headline, remove_cleaning_report, write_cleaning_report
 from benchmark.runner.workers.opening import count_jobs, open_pool
@@ -113,12 +113,16 @@ def clean_corpus(
     _check_folder(folder, settings, seed)
     with open_pool(jobs, scheduler) as pool, _locked(folder):
         files = [FileJob(source, folder, settings, seed, export) for source in sources]
-        to_clean = [job for job in files if not job.is_cleaned()]
+        makers = [job.cleaned_by() for job in files]
+        to_clean = [job for job, maker in zip(files, makers, strict=True) if maker is None]
         _begin(folder, settings, seed, changes=bool(to_clean))
         for job in to_clean:
             job.discard()
         if reused := len(files) - len(to_clean):
             say(f"Reused {counted(reused, 'recording')} from an earlier run.")
+        if older := sum(maker not in (None, cleaning_code()) for maker in makers):  # a corpus may have taken weeks
+            say(f"Note: another version of the code cleaned {older:,} of them. To clean all anew, give another --out.")
+        note_guessed_subjects(sources)
         skipped = _process(files if export else to_clean, pool)
         write_index(folder)
         store = WindowStore(folder)

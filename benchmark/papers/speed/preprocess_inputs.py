@@ -8,9 +8,12 @@ from typing import Any
 from pydantic import ValidationError
 
 from benchmark.cleaning.channels import target_electrodes
+from benchmark.cleaning.corpus.file_job import printable
+from benchmark.cleaning.corpus.subjects import stated_subject, subject_of
 from benchmark.cleaning.corpus.window_store import is_store
 from benchmark.cleaning.settings import Cleaning
 from benchmark.cleaning.steps.iclabel import require_iclabel
+from benchmark.console import say
 from benchmark.datasets.readers import SUFFIXES, recordings_in
 from benchmark.definitions.document import read_document
 from benchmark.definitions.lookup import YAML_SUFFIXES
@@ -65,6 +68,14 @@ def find_recordings(inputs: Sequence[Path], out: Path) -> list[Path]:
             raise InputError(f"{path}: holds no recordings. They must end in one of {', '.join(SUFFIXES)}.")
         found += inside
     return sorted(set(found), key=os.fspath)
+
+
+def note_guessed_subjects(files: Sequence[Path]) -> None:
+    if names := sorted({printable(subject_of(file)) for file in files if not stated_subject(file)}):
+        say(
+            f"Note: these subjects were guessed from paths: {', '.join(names[:8])}{', ...' * (len(names) > 8)}. "
+            "If they are not the people, put each one's files below a folder sub-NAME."
+        )
 
 
 def _is_output(file: Path, root: Path) -> bool:

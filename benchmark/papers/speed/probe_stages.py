@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Mapping
 from contextlib import suppress
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any, Literal
 
@@ -13,7 +14,7 @@ from pydantic import Field
 
 from benchmark.atomic import replacing
 from benchmark.console import say
-from benchmark.definitions.fingerprint import fingerprint, library_version
+from benchmark.definitions.fingerprint import fingerprint
 from benchmark.definitions.pipelines import parts_of
 from benchmark.digests import digest
 from benchmark.engine.inputs import configured, facts_of
@@ -127,7 +128,7 @@ class Embeddings(_Drawing):
                 for where, one in its.items()
             ]
         columns = ["dataset", "setting", "pipeline", "n_trials", "fisher", "fisher_plane", "fisher_chance"]
-        write_csv(pd.DataFrame(rows, columns=columns), folder / "embeddings.csv")
+        write_csv(pd.DataFrame(rows, columns=columns).assign(projected_by=self._library()), folder / "embeddings.csv")
         say(f"Drew the embeddings in {folder}.")
 
     def _embed(self, experiment: Experiment, seed: int) -> dict[str, tuple[NDArray[Any], NDArray[Any]]]:
@@ -152,13 +153,17 @@ class Embeddings(_Drawing):
         complete = {name: parts for name, parts in features.items() if len(parts) == len(labels)}
         return {name: (np.concatenate(parts), np.concatenate(labels)) for name, parts in complete.items()}
 
+    def _library(self) -> str:
+        name = "umap-learn" if self.projection == "umap" else "scikit-learn"
+        return f"{name} {version(name)}"
+
     def _project(self, features: NDArray[np.float64], seed: int, cache: Path) -> NDArray[np.float64]:
         if self.projection == "pca":
             from sklearn.decomposition import PCA
 
             return np.asarray(PCA(2, random_state=seed).fit_transform(features))
         # UMAP takes half a minute to compile itself, which a study that is run again should not pay.
-        path = cache / f"{digest(_CACHE_FORMAT, features, seed, library_version('umap'))}.npy"
+        path = cache / f"{digest(_CACHE_FORMAT, features, seed, self._library())}.npy"
         with suppress(OSError, ValueError, EOFError):
             return np.asarray(np.load(path))
         from umap import UMAP
