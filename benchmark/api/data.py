@@ -55,7 +55,7 @@ def trials(
     X : numpy.ndarray or mne.Epochs
         Of shape (trials, channels, samples), in microvolts. A filter bank adds a last axis of bands.
     y : numpy.ndarray of shape (trials,)
-        The class names.
+        The class names, or the labels of an array as they were given.
     table : pandas.DataFrame
         A row for each trial: `subject`, `session` and `run`, and `block` and `stretch` where the data has them.
 
@@ -72,7 +72,7 @@ def trials(
             raise InputError(f"{name}: trials takes exactly one. Call it once for each {name}.")
     data = datasets_of(dataset, options)[0]
     cutting = _suiting(data, [load_paradigm(one) for one in as_list(paradigm)] or usual_paradigms(data))
-    log.note(() if as_list(paradigm) else left_out(data, cutting))
+    log.note(left_out(data, cutting))
     chosen = choose_subjects([data], options, log)[data.name]
     if not chosen:
         raise InputError(f"subjects: {log.skipped[0]['reason']}")
@@ -87,12 +87,12 @@ def trials(
     joined = join_trials(parts, intersect=cutting.channels == "common", trim=cutting.resample is not None)
     tell_some("Note", list(dict.fromkeys([*log.notes, *joined.notes])), more="")
     if not epochs:
-        return joined.data, joined.origins.label, joined.origins.table()
-    from benchmark.engine.epochs import as_epochs
+        return joined.data, joined.origins.y, joined.origins.table()
+    from benchmark.paradigms.epochs import as_epochs
 
     if joined.data.ndim != 3:
         raise InputError("epochs: MNE's epochs cannot hold a filter bank. Choose a paradigm with one band.")
-    return as_epochs(joined), joined.origins.label, joined.origins.table()
+    return as_epochs(joined), joined.origins.y, joined.origins.table()
 
 
 def _suiting(dataset: Dataset, paradigms: list[Paradigm]) -> Paradigm:

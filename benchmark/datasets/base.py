@@ -33,6 +33,10 @@ class Dataset(Definition):
 
     __registry__: ClassVar[str] = "datasets"
     simulated: ClassVar[bool] = False
+    standard_positions: ClassVar[bool] = False
+    """Its files hold no positions, and its electrodes lie at those of the 10-05 system."""
+    filters_all_channels: ClassVar[bool] = True
+    """Whether a paradigm also filters the channels of other kinds that it names, such as EOG. MOABB does not."""
 
     paradigm: Literal["imagery", "ssvep", "p300", "state"]
     """The kind of experiment."""
@@ -40,6 +44,9 @@ class Dataset(Definition):
     """Class name: its code or annotation text. An SSVEP class is named by its frequency."""
     interval: tuple[float, float]
     """Start and end of a trial, in seconds from its event."""
+    times_from: Literal["interval", "event"] = "interval"
+    """Whether a paradigm's `window`, `baseline` and `latency` count from the start of `interval`, as in MOABB, or
+    from the event."""
     phases: dict[str, float] | None = None
     """SSVEP only. Class name: the stimulus phase in radians."""
 
@@ -111,3 +118,20 @@ class Dataset(Definition):
             A digest of its content. With None the subject is loaded on every run.
         """
         return None
+
+    def default_channels(self, info: Any) -> list[int]:
+        """Choose the channels for a paradigm that names none.
+
+        Parameters
+        ----------
+        info : mne.Info
+            That of a run.
+
+        Returns
+        -------
+        list of int
+            Their positions: those of the EEG, good or bad.
+        """
+        import mne
+
+        return list(mne.pick_types(info, eeg=True, exclude=()).tolist())

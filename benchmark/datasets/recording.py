@@ -98,6 +98,14 @@ class CutRecording(_Origin):
         The block of each trial, if the data names any.
     info : mne.Info, optional
         MNE's description of `channels`, in their order: positions, bad marks, reference and filters.
+    samples : tuple of int, optional
+        Each trial's event in the recording that it was cut from, as in `mne.Epochs.events`.
+    stretches : tuple of str, optional
+        Trials that share a name here are windows of one trial, and stay on one side of every split.
+    weights : tuple of float, optional
+        What steps and scorers get as `sample_weight`.
+    to_microvolts : float
+        The factor that turns `data` into microvolts.
 
     Examples
     --------
@@ -114,6 +122,10 @@ class CutRecording(_Origin):
     start: float = 0.0
     blocks: tuple[str, ...] | None = None
     info: "mne.Info | None" = None
+    samples: tuple[int, ...] | None = None
+    stretches: tuple[str, ...] | None = None
+    weights: tuple[float, ...] | None = None
+    to_microvolts: float = 1e6
 
 
 @dataclass(frozen=True, kw_only=True)

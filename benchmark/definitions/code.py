@@ -117,6 +117,8 @@ class OwnCode:
             return InputError(f"{where}{describe(error)}. Correct the Python there.")
         if extra := _EXTRA_OF_MODULE.get(error.name.partition(".")[0]):
             return Unsuitable(f"it needs {error.name}, which comes with the '{extra}' extra. {install_hint(extra)}")
+        if error.name in ("braindecode", "skorch"):
+            return Unsuitable(f"it needs {error.name}. Install it with: pip install {error.name}")
         return InputError(f"{where}there is no module {error.name!r}. {self._nearest_module(error.name)}")
 
     def _nearest_module(self, name: str) -> str:

@@ -37,6 +37,8 @@ class PipelineKeys(Keys):
     """DOIs or addresses of its sources."""
     description: str = ""
     """One line for `benchmark list`."""
+    seeds: Annotated[int, Field(ge=1, le=100, strict=True)] = 1
+    """Fit each split with so many seeds, counting up from the run's. A session's score is their mean."""
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,7 @@ class Pipeline:
     own_files: dict[str, bytes] = field(default_factory=dict)
     runs_on: tuple[Any, ...] = ()
     """The paradigms that `paradigms` names, once they are read."""
+    seeds: int = 1
 
     def with_parameters(self, parameters: Mapping[str, Any]) -> "Pipeline":
         """A copy in which these parameters are fixed, and no longer searched."""
@@ -187,7 +190,7 @@ def _checked(document: Document, keys: PipelineKeys, estimator: Any, grid: Any) 
         if not find("paradigms", name, document.path.parent):
             fix = suggest(name, shipped_names("paradigms"))
             raise document.error(("paradigms", index), f"there is no paradigm {name!r}. {fix}")
-    if not _is_estimator(estimator) or not hasattr(estimator, "predict"):
+    if not _is_estimator(estimator) or not _predicts(estimator):
         last: Location = ("pipeline", len(keys.pipeline) - 1) if isinstance(keys.pipeline, list) else ("pipeline",)
         raise document.error(last, "the pipeline does not end in a classifier. Add a last step that has `predict`.")
     try:
@@ -195,7 +198,18 @@ def _checked(document: Document, keys: PipelineKeys, estimator: Any, grid: Any) 
     except Exception as error:
         fix = "A step's __init__ must store each argument unchanged, under its own name."
         raise document.error(("pipeline",), f"scikit-learn cannot copy it ({describe(error)}). {fix}") from None
-    return Pipeline(keys.name, estimator, _checked_grid(document, estimator, grid), keys.paradigms, keys.citations)
+    grid = _checked_grid(document, estimator, grid)
+    return Pipeline(keys.name, estimator, grid, keys.paradigms, keys.citations, seeds=keys.seeds)
+
+
+def _predicts(estimator: Any) -> bool:
+    """Some, such as a stack, show their `predict` only once they are fitted."""
+    if hasattr(estimator, "steps"):
+        return bool(estimator.steps) and _predicts(estimator.steps[-1][1])
+    inner = getattr(estimator, "estimator", None)
+    if _is_estimator(inner) and hasattr(estimator, "refit"):  # a search
+        return bool(estimator.refit) and _predicts(inner)
+    return hasattr(estimator, "predict") or hasattr(type(estimator), "predict")
 
 
 def _checked_grid(document: Document, estimator: Any, grid: Any) -> Grid:

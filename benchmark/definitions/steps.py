@@ -35,10 +35,11 @@ class StepBuilder:
             raise self.document.error(at, "'pipeline' must list steps, each as '- name: CLASS' with 'from: MODULE'.")
         built = [self.step(step, (*at, index)) for index, step in enumerate(steps)]
         for index, step in enumerate(built):
-            if not hasattr(step, "fit") or not hasattr(step, "get_params"):
+            is_sampler = hasattr(step, "fit_resample")
+            if not (hasattr(step, "fit") or is_sampler) or not hasattr(step, "get_params"):
                 fix = "Derive it from sklearn.base.BaseEstimator and give it a fit method."
                 raise self.document.error((*at, index), f"{type(step).__name__} is no scikit-learn estimator. {fix}")
-            if index < len(built) - 1 and not hasattr(step, "transform"):
+            if index < len(built) - 1 and not hasattr(step, "transform") and not is_sampler:
                 fix = "Move it to the end, or remove the steps after it."
                 raise self.document.error((*at, index), f"{type(step).__name__} has no transform method. {fix}")
         return make_pipeline(*built)
@@ -98,7 +99,7 @@ class StepBuilder:
         takes_any = len(named) < len(accepted)
         for key in parameters:
             fix = suggest(key, named)
-            if key not in named and (not takes_any or fix.startswith("Did")):
+            if key not in named and (not takes_any or (fix.startswith("Did") and "__" not in str(key))):
                 raise self.document.error((*at, key), f"{maker.__name__} has no parameter {key!r}. {fix}")
         values = {key: self.value(value, (*at, key)) for key, value in parameters.items()}
         try:

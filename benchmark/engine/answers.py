@@ -2,11 +2,14 @@
 
 import copy
 import json
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from benchmark.evaluations.folds import Index
+from benchmark.evaluations.metadata import routing
 from benchmark.evaluations.metrics import Predictions
 
 
@@ -15,52 +18,59 @@ def fresh(data: Any) -> Any:
     return data.copy(order="K") if type(data) is np.ndarray else copy.deepcopy(data)
 
 
-def predict(classifier: Any, data: Any, classes: NDArray[Any]) -> Predictions:
-    """`classes` holds the labels that it was fitted on, sorted."""
-    labels = np.asarray(classifier.predict(fresh(data)))
-    if labels.ndim == 2 and labels.shape[1] == 1:
+def predict(
+    classifier: Any, data: Any, classes: NDArray[Any], arguments: Mapping[str, dict[str, Any]], sliding: bool
+) -> Predictions:
+    """`classes` holds the label that it knows each class by, and `arguments` the metadata for each of its methods.
+
+    The answers of a `sliding` classifier have a second axis of times.
+    """
+
+    def ask(method: str) -> NDArray[Any]:
+        with routing(arguments[method]):
+            return np.asarray(getattr(classifier, method)(fresh(data), **arguments[method]))
+
+    labels = ask("predict")
+    if labels.ndim == 2 and labels.shape[1] == 1 and not sliding:
         labels = labels[:, 0]
     count = data.shape[0] if hasattr(data, "shape") else len(data)
-    if labels.shape != (count,) or not np.isin(labels, classes).all():
+    if labels.shape[:1] != (count,) or labels.ndim != 1 + sliding or not np.isin(labels, classes).all():
         raise ValueError(
             "predict must return one of the training labels for each trial. Is the last step a classifier?"
         )
-    own_order = np.asarray(getattr(classifier, "classes_", classes))
-    columns = np.argsort(own_order) if np.array_equal(np.sort(own_order), classes) else np.arange(len(classes))
-    decisions, probabilities = (
-        _values(classifier, name, data, columns) for name in ("decision_function", "predict_proba")
-    )
-    return Predictions(np.searchsorted(classes, labels), decisions, probabilities)
+    own_order = np.asarray(getattr(classifier, "classes_", ()))
+    if own_order.shape != classes.shape or not np.isin(classes, own_order).all():
+        own_order = np.sort(classes)
+    columns = np.argmax(classes[:, None] == own_order, axis=1)
+    found = []
+    for method in ("decision_function", "predict_proba"):
+        try:
+            offers = hasattr(classifier.base_estimator if sliding else classifier, method)
+            found.append(_in_order(ask(method).astype(np.float64), method, labels.shape, columns) if offers else None)
+        except NotImplementedError:
+            found.append(None)
+    return Predictions(np.argmax(labels[..., None] == classes, axis=-1), *found)
 
 
-def _values(classifier: Any, method: str, data: Any, columns: NDArray[np.intp]) -> NDArray[np.float64] | None:
-    if not hasattr(classifier, method):
-        return None
-    try:
-        values = np.asarray(getattr(classifier, method)(fresh(data)), dtype=np.float64)
-    except NotImplementedError:
-        return None
+def _in_order(values: NDArray[np.float64], method: str, shape: tuple[int, ...], columns: Index) -> NDArray[np.float64]:
     if np.isnan(values).any():
         raise ValueError(f"{method} returned NaN. Look for flat channels, or regularise the covariances.")
-    if values.ndim == 2 and values.shape[1] == len(columns):
-        values = values[:, columns]
+    is_decision = method == "decision_function" and len(columns) == 2
+    if values.shape == (*shape, len(columns)):
+        values = values[..., columns]
         # For two classes scikit-learn expects one decision value, which rises with the second class.
-        return values[:, 1] - values[:, 0] if method == "decision_function" and len(columns) == 2 else values
-    if len(columns) == 2 and values.size == len(values) and method == "decision_function":
-        return values.reshape(-1) if columns[0] == 0 else -values.reshape(-1)
+        return values[..., 1] - values[..., 0] if is_decision else values
+    if is_decision and values.size == np.prod(shape):
+        return values.reshape(shape) if columns[0] == 0 else -values.reshape(shape)
     return values
 
 
-def best_candidate(scores: NDArray[np.float64]) -> int:
+def best_candidate(scores: NDArray[np.float64], errors: Sequence[Exception]) -> int:
     """As GridSearchCV: of (candidates, folds) scores, the first of the best means. A failed candidate scores NaN."""
     means = np.average(scores, axis=1)
     if np.isnan(means).all():
-        raise ValueError("no grid point could be scored on the inner folds")
+        raise errors[0] if errors else ValueError("no grid point could be scored on the inner folds")
     return int(np.nanargmax(means))
-
-
-def record_of(classifier: Any) -> dict[str, Any]:
-    return dict(getattr(classifier, "training_record_", None) or {})
 
 
 def details_of(record: dict[str, Any], scores: NDArray[np.float64]) -> dict[str, Any]:

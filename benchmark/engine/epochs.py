@@ -1,11 +1,8 @@
-"""MNE epochs, for the pipelines that take no arrays."""
+"""Which pipelines take MNE epochs in place of arrays, and what they may see of them."""
 
 from typing import Any
 
-import numpy as np
-
 from benchmark.definitions.pipelines import parts_of
-from benchmark.paradigms.trials import Trials
 
 _TAKE_EPOCHS = (
     "moabb.pipelines.classification.SSVEP_",
@@ -36,14 +33,8 @@ def caveats(estimator: Any) -> list[str]:
     ]
 
 
-def as_epochs(trials: Trials) -> Any:
-    """In volts, with the class names as event names."""
-    import mne
-
-    if trials.data.ndim != 3:
-        raise ValueError("a pipeline that takes MNE epochs cannot take a filter bank. Name a paradigm with one band.")
-    classes, labels = np.unique(trials.origins.label, return_inverse=True)
-    events = np.column_stack([np.arange(len(labels)) * trials.data.shape[2], np.zeros_like(labels), labels + 1])
-    codes = {str(name): number + 1 for number, name in enumerate(classes)}
-    info = mne.create_info(list(trials.channels), trials.sfreq, "eeg")
-    return mne.EpochsArray(trials.data * 1e-6, info, events, trials.tmin, codes, verbose="error")
+def without_labels(epochs: Any) -> Any:
+    """In place. The events of trials that do not train must not give their classes away."""
+    epochs.events[:, 1:] = 0
+    epochs.event_id = {"unknown": 0}
+    return epochs

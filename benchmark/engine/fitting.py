@@ -4,21 +4,42 @@ import contextlib
 import sys
 import warnings
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from benchmark.definitions.pipelines import Grid, Pipeline
-from benchmark.engine.epochs import as_epochs, caveats, takes_epochs
-from benchmark.engine.fold import Fit, Fold
-from benchmark.engine.inputs import configured, facts_of, globals_kept
+from benchmark.engine.epochs import caveats
+from benchmark.engine.fold import Declined, Fit, Fold
+from benchmark.engine.inputs import configured, global_states, globals_kept, seed_globals
+from benchmark.engine.labels import Labelling, labellings
+from benchmark.engine.memo import Memo
 from benchmark.engine.plain import fit_plain
+from benchmark.engine.rank import needs_full_rank, redundant_channels
 from benchmark.engine.saved import pickled
-from benchmark.engine.sharing import Candidate, SharedFits, candidates_of
-from benchmark.errors import InputError, describe
+from benchmark.engine.sharing import fit_shared
+from benchmark.engine.stages import Setting
+from benchmark.engine.steps import Candidate, Step, candidates_of
+from benchmark.errors import InputError, Unsuitable, describe
+from benchmark.paradigms.epochs import as_epochs
+from benchmark.paradigms.joining import only_channels
 from benchmark.paradigms.trials import Trials
+
+
+@dataclass(frozen=True, eq=False)
+class _Prepared:
+    estimator: Any
+    grid: Grid
+    candidates: list[Candidate]
+    steps: list[Step]
+    """Of all candidates."""
+    labellings: list[Labelling]
+
+    @property
+    def takes_epochs(self) -> bool:
+        return any(step.takes_epochs for step in self.steps)
 
 
 class Engine:
@@ -26,8 +47,9 @@ class Engine:
 
     def __init__(self, trials: Trials, seed: int, plain: bool = False, save_models: bool = False) -> None:
         self.trials, self.seed, self.plain, self.save_models = trials, seed, plain, save_models
-        self.labels = np.unique(trials.origins.label, return_inverse=True)[1]
-        self.shared = SharedFits(trials.data, self.labels, seed)
+        self.labels = trials.origins.codes
+        self._memo = Memo()
+        self._chosen: list[int] | None = None  # the positions of its channels, if they are a part of those given
 
     @cached_property
     def epochs(self) -> Any:
@@ -36,56 +58,121 @@ class Engine:
     def fit(
         self, pipelines: Sequence[Pipeline], work: Sequence[tuple[Fold, Sequence[int]]]
     ) -> list[dict[int, Fit | str]]:
-        """For each fold and the pipelines listed with it by position: the fit, or the reason why it failed."""
+        """For each fold and the pipelines listed with it by position: the fit, or the reason why there is none."""
         with globals_kept(), _quiet():
-            ready = [self._prepare(pipeline) for pipeline in pipelines]
-            return [self._fit_fold({number: ready[number] for number in numbers}, fold) for fold, numbers in work]
+            draws = {fold.draw for fold, _ in work}
+            ready = {draw: [self._prepare(one, self.seed + draw) for one in pipelines] for draw in draws}
+            return [self._fit_fold({at: ready[fold.draw][at] for at in numbers}, fold) for fold, numbers in work]
 
-    def _prepare(self, pipeline: Pipeline) -> tuple[Any, Grid, list[Candidate] | None] | Exception:
-        """The estimator, its grid, and its candidates if it can take the fast path."""
-        facts = facts_of(self.trials)
+    def _prepare(self, pipeline: Pipeline, seed: int) -> _Prepared | Exception:
         try:
-            estimator = configured(pipeline.estimator, facts, self.seed)
+            estimator = configured(pipeline.estimator, {}, seed)
             grid = [
-                {key: [configured(value, facts, self.seed) for value in values] for key, values in part.items()}
+                {key: [configured(value, {}, seed) for value in values] for key, values in part.items()}
                 for part in pipeline.grid
             ]
-            return estimator, grid, None if self.plain or takes_epochs(estimator) else candidates_of(estimator, grid)
+            candidates = candidates_of(estimator, grid)
+            steps = list(dict.fromkeys(step for candidate in candidates for step in candidate.steps))
+            return _Prepared(estimator, grid, candidates, steps, labellings(steps, self.trials.origins))
         except Exception as error:
             return error
 
-    def _fit_fold(self, ready: dict[int, Any], fold: Fold) -> dict[int, Fit | str]:
-        outcomes: dict[int, Fit | Exception] = {}
-        fast = {}
-        for number, prepared in ready.items():
-            if isinstance(prepared, Exception):
-                outcomes[number] = prepared
-            elif prepared[2] is None:
-                outcomes[number] = self._fit_plain(prepared[0], prepared[1], fold)
-            else:
-                fast[number] = prepared
-        fits = self.shared.fit([one[2] for one in fast.values()], [bool(one[1]) for one in fast.values()], fold)
-        outcomes |= dict(zip(fast, fits, strict=True))
-        for number, one in outcomes.items():
-            searched = not isinstance(ready[number], Exception) and ready[number][1] and fold.tune_by == "roc_auc"
-            if searched and not isinstance(one, Fit) and not _ranks_trials(ready[number][0]):
-                fix = "Give the evaluation the key 'tune_by: accuracy'."
-                outcomes[number] = InputError(f"its grid is searched by roc_auc, which needs decision values. {fix}")
-        return {number: one if isinstance(one, Fit) else describe(one)[:1000] for number, one in outcomes.items()}
+    def _fit_fold(self, ready: dict[int, _Prepared | Exception], fold: Fold) -> dict[int, Fit | str]:
+        prepared = [one for one in ready.values() if isinstance(one, _Prepared)]
+        singular = [one for one in prepared if needs_full_rank(one.steps) and self._full_rank]
+        found = self._fit_each([one for one in prepared if one not in singular], fold)
+        singular += [one for one, outcome in found.items() if _has_failed(outcome) and self._full_rank]
+        if singular and self._full_rank:
+            engine, note = self._full_rank
+            for one, outcome in engine._fit_each(singular, fold).items():
+                found[one] = _noted(outcome, [note]) if isinstance(outcome, Fit) else found.get(one, outcome)
+        outcomes = {number: found[one] if isinstance(one, _Prepared) else one for number, one in ready.items()}
+        return {
+            number: one if isinstance(one, Fit) else _reason(one, ready[number], fold)
+            for number, one in outcomes.items()
+        }
 
-    def _fit_plain(self, estimator: Any, grid: Grid, fold: Fold) -> Fit | Exception:
+    @cached_property
+    def _full_rank(self) -> "tuple[Engine, str] | None":
+        """The same trials without the channels that the others determine, if there are any, and a note on it."""
+        names = self.trials.channels
+        if not (redundant := redundant_channels(self.trials)):
+            return None
+        kept = [at for at in range(len(names)) if at not in redundant]
+        engine = Engine(
+            only_channels(self.trials, tuple(names[at] for at in kept)), self.seed, self.plain, self.save_models
+        )
+        engine._chosen = kept
+        return engine, (
+            f"the {len(names)} channels have rank {len(kept)}, as after an average reference, an interpolation or ICA. "
+            f"It needs full rank, so it ran without {', '.join(names[at] for at in redundant)}."
+        )
+
+    def _fit_each(self, pipelines: list[_Prepared], fold: Fold) -> dict[_Prepared, Fit | Exception]:
+        found: dict[_Prepared, Fit | Exception] = {}
+        for attempt in range(2):
+            left = [
+                one for one in pipelines if attempt < len(one.labellings) and (not attempt or _has_failed(found[one]))
+            ]
+            for classes in {repr(its := one.labellings[attempt].classes): its for one in left}.values():
+                alike = [one for one in left if repr(one.labellings[attempt].classes) == repr(classes)]
+                for one, outcome in self._fit_alike(alike, classes, fold).items():
+                    notes = [one.labellings[attempt].note, *self._caveats(one)]
+                    found[one] = _noted(outcome, notes) if isinstance(outcome, Fit) else found.get(one, outcome)
+        return found
+
+    def _fit_alike(
+        self, pipelines: list[_Prepared], classes: tuple[Any, ...], fold: Fold
+    ) -> dict[_Prepared, Fit | Exception]:
+        """Pipelines that get the same labels."""
+        seed_globals(seed := self.seed + fold.draw)
+        setting = Setting(
+            self.trials, self.trials.data, self.labels, np.array(classes), fold.split, seed, global_states()
+        )
+        fast = [one for one in pipelines if not self.plain and not one.takes_epochs]
+        fits = fit_shared([one.candidates for one in fast], [bool(one.grid) for one in fast], setting, fold, self._memo)
+        return dict(zip(fast, fits, strict=True)) | {
+            one: self._fit_plain(one, setting, fold) for one in pipelines if one not in fast
+        }
+
+    def _fit_plain(self, pipeline: _Prepared, setting: Setting, fold: Fold) -> Fit | Exception:
         try:
-            if takes_epochs(estimator):
-                # As in MOABB, their labels stay names, from which SSVEP classifiers read the frequencies.
-                fit, model = fit_plain(estimator, grid, self.epochs, self.trials.origins.label, fold, self.seed)
-                notes = [*fit.details.get("notes", []), *caveats(estimator)]
-                fit, names = replace(fit, details=fit.details | {"notes": notes}), None
-            else:
-                fit, model = fit_plain(estimator, grid, self.trials.data, self.labels, fold, self.seed)
-                names = np.unique(self.trials.origins.label)
-            return replace(fit, model=pickled(model, names)) if self.save_models else fit
+            setting = replace(setting, data=self.epochs) if pipeline.takes_epochs else setting
+            fit, last = fit_plain(pipeline.estimator, pipeline.grid, setting, fold)
+            return replace(fit, model=pickled(last, setting, self._chosen)) if self.save_models else fit
         except Exception as error:
             return error
+
+    def _caveats(self, pipeline: _Prepared) -> list[str]:
+        asked = (name for step in pipeline.steps for name in step.requests("fit").values())
+        is_idle = self.trials.origins.weight is not None and "sample_weight" not in asked
+        idle = (
+            "no step asks for the trials' sample_weight. Call set_fit_request(sample_weight=True) on those that should."
+        )
+        return [*(caveats(pipeline.estimator) if pipeline.takes_epochs else ()), idle * is_idle]
+
+
+def _has_failed(outcome: Fit | Exception) -> bool:
+    return not isinstance(outcome, Fit | Unsuitable)
+
+
+def _noted(fit: Fit, notes: list[str]) -> Fit:
+    notes = [*fit.details.get("notes", []), *filter(None, notes)]
+    return replace(fit, details=fit.details | {"notes": notes}) if notes else fit
+
+
+def _reason(error: Exception, pipeline: _Prepared | Exception, fold: Fold) -> str:
+    if isinstance(error, Unsuitable):
+        return Declined(error)
+    if (
+        isinstance(pipeline, _Prepared)
+        and pipeline.grid
+        and fold.tune_by == "roc_auc"
+        and not _ranks_trials(pipeline.estimator)
+    ):
+        fix = "Give the evaluation the key 'tune_by: accuracy'."
+        error = InputError(f"its grid is searched by roc_auc, which needs decision values. {fix}")
+    return describe(error)[:1000]
 
 
 def _ranks_trials(estimator: Any) -> bool:

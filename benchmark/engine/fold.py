@@ -15,6 +15,12 @@ class Fold:
     split: Split
     inner: list[tuple[Index, Index]]
     tune_by: str
+    draw: int = 0
+    """Is added to the run's seed. A pipeline with several `seeds` gets each split once for each."""
+
+
+class Declined(str):
+    """Why a pipeline does not apply to a fold, which is no failure."""
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,5 @@
-"""Gives an estimator what it asks for: facts about the trials, the seed, selection trials and groups."""
+"""Gives an estimator what it asks for: facts about the trials, and the seed."""
 
-import inspect
 import random
 import sys
 from collections.abc import Iterator
@@ -17,7 +16,7 @@ RandomStates = tuple[Any, Any, Any]
 
 
 def facts_of(trials: Trials) -> dict[str, Any]:
-    classes = np.unique(trials.origins.label).tolist()
+    classes = np.unique(trials.origins.y).tolist()
     return {"sfreq": trials.sfreq, "channels": trials.channels, "tmin": trials.tmin, "classes": classes} | trials.facts
 
 
@@ -32,14 +31,6 @@ def configured(estimator: Any, facts: dict[str, Any], seed: int) -> Any:
         if unset:
             part.set_params(**{name: offered[name] for name in unset})
     return estimator
-
-
-def fit_arguments(step: Any) -> set[str]:
-    """Which of `X_val` (with `y_val`) and `groups` the step's fit names."""
-    wanted = {"X_val", "groups"} & set(inspect.signature(step.fit).parameters)
-    if getattr(step, "early_stopping", None) is False:  # scikit-learn's boosting then refuses them
-        wanted.discard("X_val")
-    return wanted | ({"groups"} if "Group" in type(getattr(step, "cv", None)).__name__ else set())
 
 
 # A step may draw from the global generators, as `SelectKBest(mutual_info_classif)` does. They are seeded before

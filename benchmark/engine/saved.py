@@ -1,19 +1,26 @@
 """A fitted pipeline in the form in which it is saved."""
 
+from functools import partial
 from typing import Any
 
 import cloudpickle
 import numpy as np
 from numpy.typing import NDArray
-from sklearn.pipeline import Pipeline, make_pipeline
+from sklearn.pipeline import Pipeline
+from sklearn.preprocessing import FunctionTransformer
 
+from benchmark.engine.domains import encoded
+from benchmark.engine.facts import is_epochs
+from benchmark.engine.stages import Setting, Stage, suited
 from benchmark.errors import InputError, describe
 
 
 class NamingPipeline(Pipeline):
-    """A pipeline that was fitted on the classes' numbers, and answers with their names."""
+    """A pipeline that was fitted on other labels than the user's, and answers with the user's."""
 
     names_: NDArray[Any] | None = None
+    given_: NDArray[Any] | None = None
+    """What it was given for each of the names."""
 
     @property
     def classes_(self) -> Any:
@@ -27,18 +34,48 @@ class NamingPipeline(Pipeline):
 
     def fit(self, X: Any, y: Any = None, **params: Any) -> Any:
         self.names_, numbers = np.unique(y, return_inverse=True)
+        self.given_ = np.arange(len(self.names_))
         return super().fit(X, numbers, **params)
 
-    def _named(self, numbers: Any) -> Any:
-        return numbers if self.names_ is None else self.names_[np.asarray(numbers, np.intp)]
+    def _named(self, given: Any) -> Any:
+        return (
+            given
+            if self.names_ is None
+            else self.names_[np.argmax(np.asarray(given)[..., None] == self.given_, axis=-1)]
+        )
 
 
-def pickled(model: Any, names: NDArray[Any] | None) -> bytes:
-    """`names` are those of the classes, if it was fitted on their numbers."""
-    if names is not None:
-        model = NamingPipeline((model if type(model) is Pipeline else make_pipeline(model)).steps)
-        model.names_ = names
+def pickled(last: Stage, setting: Setting, channels: list[int] | None) -> bytes:
+    """`channels` are the positions of those that it was fitted on, if they were not all."""
+    steps: list[tuple[str, Any]] = []
+    if channels is not None:
+        steps.append(("full-rank", FunctionTransformer(partial(_only, channels=channels))))
+    for stage in last.lineage:
+        assert stage.step and stage.parent
+        if (
+            is_epochs(setting.data)
+            and is_epochs(data := stage.parent.train_data([0]))
+            and suited(stage.step, data) is not data
+        ):
+            steps.append(("microvolts", FunctionTransformer(_microvolts)))
+        steps += [(stage.step.name, stage.fitted)] * (not stage.step.is_sampler)
+    own, given = (
+        np.unique(setting.trials.origins.y),
+        encoded(setting) if last.step and last.step.takes_domains else setting.classes,
+    )
+    model = Pipeline(steps)
+    if repr(own.tolist()) != repr(given.tolist()):
+        model = NamingPipeline(steps)
+        model.names_, model.given_ = own, given
     try:
         return bytes(cloudpickle.dumps(model))
     except Exception as error:
         raise InputError(f"it cannot be saved ({describe(error)}). Run it without --save-models.") from None
+
+
+def _only(X: Any, channels: list[int]) -> Any:
+    return X.copy().pick(channels) if is_epochs(X) else X[:, channels]
+
+
+def _microvolts(epochs: Any) -> Any:
+    return epochs.get_data() * 1e6

@@ -1,223 +1,175 @@
 """The fast path: pipelines and grid points that begin with the same steps fit those steps once."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
-from sklearn.base import clone
-from sklearn.model_selection import ParameterGrid
-from sklearn.pipeline import Pipeline
 
-from benchmark.definitions.fingerprint import fingerprint
-from benchmark.definitions.pipelines import Grid
-from benchmark.engine.answers import best_candidate, details_of, fresh, json_safe, predict, record_of
+from benchmark.engine.answers import best_candidate, details_of, json_safe
+from benchmark.engine.domains import per_trial_by_domain
 from benchmark.engine.fold import Fit, Fold
-from benchmark.engine.inputs import RandomStates, fit_arguments, global_states, restore_globals, seed_globals
 from benchmark.engine.kernels.per_trial import is_per_trial, transform_alone
 from benchmark.engine.kernels.stand_ins import Means, kernel_for
+from benchmark.engine.memo import Memo
+from benchmark.engine.stages import Batch, Setting, Stage, blamed
+from benchmark.engine.stepping import fit_step, unfitted
+from benchmark.engine.steps import TARGET, Candidate, Path, Step
+from benchmark.engine.testing import record_of, test, validate
 from benchmark.engine.timer import Charges, FitTimer
 from benchmark.evaluations.folds import Index
-from benchmark.evaluations.metrics import roc_auc, scorer
-
-_KEPT_BYTES = 2**29  # of per-trial results, beyond which the oldest are dropped
-
-Path = tuple[str, ...]  # the fingerprints of a pipeline's first steps
 
 
-@dataclass(frozen=True, eq=False)
-class Candidate:
-    """A pipeline at one point of its grid."""
-
-    steps: tuple[Any, ...]
-    path: Path
-    parameters: dict[str, Any]
-
-
-def candidates_of(estimator: Any, grid: Grid) -> list[Candidate]:
-    """In GridSearchCV's order, which decides ties."""
-    found = []
-    for point in ParameterGrid(grid or [{}]):
-        model = clone(estimator).set_params(**clone(point, safe=False))
-        steps = [step for _, step in model.steps] if type(model) is Pipeline else [model]
-        steps = [step for step in steps if step is not None and not isinstance(step, str)]  # "passthrough"
-        found.append(Candidate(tuple(steps), tuple(map(fingerprint, steps)), point))
-    return found
-
-
-@dataclass(frozen=True)
-class _Stage:
-    """The trials after a pipeline's first steps."""
-
-    path: Path
-    charges: Charges = field(default_factory=dict)
-    whole: Any = None
-    """All trials, as long as every step so far has treated each alone."""
-    parts: Sequence[Any] = ()
-    """After that: the training trials, then each set that the steps are only applied to."""
-    random: Sequence[RandomStates] = ()
-    """The global generators, as the pass over each part has left them."""
-    error: Exception | None = None
-
-
-class SharedFits:
-    """Fits any number of pipelines on the folds of one set of trials."""
-
-    def __init__(self, data: NDArray[np.float64], labels: NDArray[np.intp], seed: int) -> None:
-        self.data, self.labels, self.classes = data, labels, np.unique(labels)
-        self.seed = seed
-        self.per_trial: dict[Path, tuple[Any, float]] = {}
-
-    def fit(self, pipelines: Sequence[list[Candidate]], searched: Sequence[bool], fold: Fold) -> list[Fit | Exception]:
-        """One outcome for each pipeline, given as its candidates."""
-        walk = _Walk(self, fold)
-        searching = [
-            one for candidates, search in zip(pipelines, searched, strict=True) if search for one in candidates
-        ]
-        tried = [dict(walk.validate(searching, *pair)) for pair in fold.inner]
-        chosen: list[Candidate | Exception] = []
-        tables = []
-        for candidates, search in zip(pipelines, searched, strict=True):
-            table = [[outcomes[one] for outcomes in tried] for one in candidates] if search else []
-            errors = [entry for row in table for entry in row if isinstance(entry, Exception)]
-            scores = np.array([[np.nan if isinstance(entry, Exception) else entry for entry in row] for row in table])
-            tables.append(scores)
-            try:
-                chosen.append(candidates[best_candidate(scores) if search else 0])
-            except ValueError as error:
-                chosen.append(errors[0] if errors else error)
-        tested = dict(walk.test([one for one in chosen if isinstance(one, Candidate)]))
-        fits: list[Fit | Exception] = []
-        for candidates, best, scores in zip(pipelines, chosen, tables, strict=True):
-            outcome = best if isinstance(best, Exception) else tested[best]
-            if isinstance(outcome, Exception) or isinstance(best, Exception):
-                fits.append(outcome)
-                continue
-            predictions, record = outcome
-            charges = {work: cost for one in candidates for work, cost in walk.charges.get(one, {}).items()}
-            fits.append(Fit(predictions, sum(charges.values()), json_safe(best.parameters), details_of(record, scores)))
-        return fits
+def fit_shared(
+    pipelines: Sequence[list[Candidate]], searched: Sequence[bool], setting: Setting, fold: Fold, memo: Memo
+) -> list[Fit | Exception]:
+    """One outcome for each pipeline, given as its candidates. `memo` is that of this set of trials."""
+    walk = _Walk(setting, memo)
+    searching = [one for candidates, search in zip(pipelines, searched, strict=True) if search for one in candidates]
+    tried = [dict(walk.validate(searching, *pair, fold.tune_by)) for pair in fold.inner]
+    chosen: list[Candidate | Exception] = []
+    tables = []
+    for candidates, search in zip(pipelines, searched, strict=True):
+        table = [[outcomes[one] for outcomes in tried] for one in candidates] if search else []
+        errors = [entry for row in table for entry in row if isinstance(entry, Exception)]
+        scores = np.array([[np.nan if isinstance(entry, Exception) else entry for entry in row] for row in table])
+        tables.append(scores)
+        try:
+            chosen.append(candidates[best_candidate(scores, errors) if search else 0])
+        except Exception as error:
+            chosen.append(error)
+    tested = dict(walk.test([one for one in chosen if isinstance(one, Candidate)]))
+    fits: list[Fit | Exception] = []
+    for candidates, best, scores in zip(pipelines, chosen, tables, strict=True):
+        outcome = best if isinstance(best, Exception) else tested[best]
+        if isinstance(outcome, Exception) or isinstance(best, Exception):
+            fits.append(outcome)
+            continue
+        predictions, record = outcome
+        charges = {work: cost for one in candidates for work, cost in walk.charges.get(one, {}).items()}
+        fits.append(Fit(predictions, sum(charges.values()), json_safe(best.parameters), details_of(record, scores)))
+    return fits
 
 
 class _Walk:
     """One fold's passes over the tree of steps. Only the stages on the way to the current candidate are in memory."""
 
-    def __init__(self, shared: SharedFits, fold: Fold) -> None:
-        self.shared, self.fold, self.labels = shared, fold, shared.labels
-        seed_globals(shared.seed)
-        self.seeded = global_states()
+    def __init__(self, setting: Setting, memo: Memo) -> None:
+        self.setting, self.memo = setting, memo
         self.timer = FitTimer()
-        self.means = Means(self.timer, fold.split.train, shared.labels)
+        self.means = Means(self.timer, setting.split.train, setting.codes)
         self.charges: dict[Candidate, Charges] = {}
 
-    def validate(self, candidates: list[Candidate], train: Index, test: Index) -> Iterator[tuple[Candidate, Any]]:
-        index = [train, test]
-        for candidate, stage in self._stages(candidates, index):
-            try:
-                with self.timer.timing(self.charges[candidate]):
-                    classifier = self._fit_last(candidate, stage, index, {})
-                    restore_globals(stage.random[1])
-                    value = self._measure(classifier, self._part(stage, index, 1), self.labels[test])
-            except Exception as error:
-                yield candidate, error
-            else:
-                yield candidate, value
+    def validate(
+        self, candidates: list[Candidate], train: Index, held_out: Index, metric: str
+    ) -> Iterator[tuple[Candidate, Any]]:
+        setting, batch = self.setting.inside(), Batch(held_out, "held out")
+
+        def measure(last: Stage, charges: Charges) -> float:
+            assert last.parent
+            charges |= last.parent.apply(batch, setting).charges  # validation is part of fitting with a grid
+            with self.timer.timing(charges):
+                return validate(last, batch, setting, metric)
+
+        return self._each(candidates, setting, train, measure)
 
     def test(self, candidates: list[Candidate]) -> Iterator[tuple[Candidate, Any]]:
-        split = self.fold.split
-        selecting = len(split.select) > 0 and any("X_val" in fit_arguments(one.steps[-1]) for one in candidates)
-        index = [split.train, split.test, *[split.select] * selecting]
-        for candidate, stage in self._stages(candidates, index):
-            wanted = fit_arguments(candidate.steps[-1])
-            extras: dict[str, Any] = {"groups": split.groups} if "groups" in wanted and split.groups is not None else {}
-            try:
-                if "X_val" in wanted and selecting:
-                    extras |= {"X_val": self._part(stage, index, 2), "y_val": self.labels[split.select]}
-                with self.timer.timing(self.charges[candidate]):
-                    classifier = self._fit_last(candidate, stage, index, extras)
-                restore_globals(stage.random[1])
-                predictions = predict(classifier, self._part(stage, index, 1), self.shared.classes)
-            except Exception as error:
-                yield candidate, error
-            else:
-                yield candidate, (predictions, record_of(classifier))
+        setting = self.setting
+        return self._each(
+            candidates, setting, setting.split.train, lambda last, _: (test(last, setting), record_of(last, setting))
+        )
 
-    def _stages(self, candidates: list[Candidate], index: list[Index]) -> Iterator[tuple[Candidate, _Stage]]:
-        """Each candidate with the input of its last step."""
-        stack = [_Stage((), whole=self.shared.data, random=[self.seeded] * len(index))]
+    def _each(
+        self, candidates: list[Candidate], setting: Setting, train: Index, use: Callable[[Stage, Charges], Any]
+    ) -> Iterator[tuple[Candidate, Any]]:
+        """Each candidate with what `use` makes of it once it is fitted, or with its error."""
+        stack: list[tuple[Path, Stage | Exception]] = [((), Stage.first(setting, train))]
         for candidate in sorted(candidates, key=lambda one: one.path):
-            while candidate.path[:-1][: len(stack) - 1] != stack[-1].path:
+            while candidate.path[:-1][: len(stack) - 1] != stack[-1][0]:
                 stack.pop()
             for depth in range(len(stack) - 1, len(candidate.steps) - 1):
-                stack.append(self._advance(stack[-1], candidate.steps[depth], candidate.path[: depth + 1], index))
-            self.charges.setdefault(candidate, {}).update(stack[-1].charges)
-            yield candidate, stack[-1]
+                stack.append(
+                    (
+                        candidate.path[: depth + 1],
+                        self._advance(stack[-1][1], candidate.steps[depth], setting, last=False),
+                    )
+                )
+            outcome: Any = self._advance(stack[-1][1], candidate.steps[-1], setting, last=True)
+            if isinstance(outcome, Stage):
+                self.charges.setdefault(candidate, {}).update(outcome.charges)
+                try:
+                    outcome = use(outcome, self.charges[candidate])
+                except Exception as error:
+                    outcome = error
+            yield candidate, outcome
 
-    def _advance(self, stage: _Stage, step: Any, path: Path, index: list[Index]) -> _Stage:
-        if stage.error:
-            return replace(stage, path=path)
-        if stage.whole is not None and is_per_trial(step) and (done := self._once(stage, step, path)):
-            whole, seconds = done
-            share = len(self.fold.split.train) / len(self.labels)
-            return replace(stage, path=path, whole=whole, charges=stage.charges | {path: seconds * share})
-        charges, parts, random = dict(stage.charges), [], []
+    def _advance(self, stage: Stage | Exception, step: Step, setting: Setting, last: bool) -> Stage | Exception:
+        if isinstance(stage, Exception):
+            return stage
         try:
-            with self.timer.timing(charges):
-                fitted = self._make(step, stage, index)
-                restore_globals(stage.random[0])
-                data, labels = self._part(stage, index, 0), self.labels[index[0]]
-                if hasattr(fitted, "fit_transform"):
-                    parts.append(fitted.fit_transform(data, labels))
-                else:
-                    parts.append(fitted.fit(data, labels).transform(data))
-                random.append(global_states())
-            for number in range(1, len(index)):
-                # Validation is part of fitting with a grid; the test trials are not.
-                with self.timer.timing({} if index[number] is self.fold.split.test else charges):
-                    restore_globals(stage.random[number])
-                    parts.append(fitted.transform(self._part(stage, index, number)))
-                    random.append(global_states())
+            alone = not last and is_per_trial(step.estimator) and not step.requests("fit_transform")
+            if alone and stage.whole is not None and (done := self._once(stage, step, setting)):
+                return done
+            if key := self._reusable(stage, step, setting, last):
+                return self.memo.get(key, partial(self._fit, stage, step, setting, last, alone))[0]
+            return self._fit(stage, step, setting, last, alone)
         except Exception as error:
-            return replace(stage, path=path, error=error)
-        return _Stage(path, charges, parts=parts, random=random)
+            return error
 
-    def _once(self, stage: _Stage, step: Any, path: Path) -> tuple[Any, float] | None:
-        """A per-trial step's result for all trials, and the seconds that it took."""
-        kept = self.shared.per_trial
-        if path not in kept:
-            charges: Charges = {}
-            try:
-                with self.timer.timing(charges):
-                    first = self.fold.split.train[:1]
-                    fitted = clone(step).fit(stage.whole[first], self.labels[first])
-                    whole = transform_alone(fitted, stage.whole)
-            except Exception:
-                return None  # one bad trial must not fail the folds that do not hold it
-            while kept and sum(value.nbytes for value, _ in kept.values()) > _KEPT_BYTES:
-                del kept[next(iter(kept))]
-            kept[path] = whole, sum(charges.values())
-        return kept[path]
+    def _reusable(self, stage: Stage, step: Step, setting: Setting, last: bool) -> Hashable:
+        """Transfer evaluations train on the same trials again and again. A step that ignores the target is kept."""
+        split, earlier = setting.split, [*(one.step for one in stage.lineage if one.step), step]
+        if not (len(split.target) or split.trialwise) or len(split.select) or stage.index is None:
+            return None
+        if any(
+            not one.is_known or one.takes_domains or set(one.requests("fit").values()) & set(TARGET) for one in earlier
+        ):
+            return None
+        groups = None if split.groups is None else split.groups.tobytes()
+        return stage.path, step.key, last, stage.index.tobytes(), groups, setting.seed, tuple(setting.classes.tolist())
 
-    def _make(self, step: Any, stage: _Stage, index: list[Index]) -> Any:
-        return kernel_for(step, self.means.of(stage.path, stage.whole, index[0])) or clone(step)
+    def _fit(self, stage: Stage, step: Step, setting: Setting, last: bool, alone: bool) -> Stage:
+        charges: Charges = {}
 
-    def _part(self, stage: _Stage, index: list[Index], number: int) -> Any:
-        """A copy, so that a step that writes into its input spoils nothing."""
-        if stage.error:
-            raise stage.error
-        return stage.whole[index[number]] if stage.whole is not None else fresh(stage.parts[number])
+        def remember(key: Hashable, compute: Callable[[], Any]) -> Any:
+            is_kept, (value, seconds) = key in self.memo, self.memo.get(key, compute)
+            charges[key] = seconds * is_kept  # else it is timed with the step
+            return value
 
-    def _fit_last(self, candidate: Candidate, stage: _Stage, index: list[Index], extras: dict[str, Any]) -> Any:
-        data = self._part(stage, index, 0)
-        classifier = self._make(candidate.steps[-1], stage, index)
-        restore_globals(stage.random[0])
-        classifier.fit(data, self.labels[index[0]], **extras)
-        return classifier
+        def stand_in() -> Any:
+            if getattr(step.estimator, "classes", None) is not None and setting.classes.tolist() != list(
+                range(len(setting.classes))
+            ):
+                return None  # a kernel gets the codes, which that parameter does not mean
+            assert stage.index is not None
+            is_outer = np.isin(stage.index, setting.split.train).all()
+            return kernel_for(step.estimator, self.means.of(stage.path, stage.whole if is_outer else None, stage.index))
 
-    def _measure(self, classifier: Any, data: Any, truth: NDArray[np.intp]) -> float:
-        n_classes = len(self.shared.classes)
-        well_known = type(classifier).__module__.startswith("sklearn.") and hasattr(classifier, "decision_function")
-        if self.fold.tune_by == "roc_auc" and well_known and len(classifier.classes_) == n_classes == 2:
-            return roc_auc(truth, classifier.decision_function(data))
-        return float(scorer(self.fold.tune_by, n_classes)(classifier, data, truth))
+        with self.timer.timing(charges):
+            if alone and stage.index is not None and stage.basis is None and stage.whole is None:
+                with blamed(step, stage):
+                    fitted = self._fit_alone(stage, step, setting)
+                    training = per_trial_by_domain(stage, step, setting, partial(transform_alone, fitted), remember)
+                done = stage.then(
+                    step, fitted=fitted, training=training, transform=lambda data, *_: transform_alone(fitted, data)
+                )
+            else:
+                done = fit_step(stage, step, setting, last, stand_in, remember)
+        done.charges.update(charges)
+        return done
+
+    def _fit_alone(self, stage: Stage, step: Step, setting: Setting) -> Any:
+        first = np.zeros(1, np.intp)
+        return unfitted(step, stage, setting).fit(stage.train_data(first), setting.classes[stage.codes[first]])
+
+    def _once(self, stage: Stage, step: Step, setting: Setting) -> Stage | None:
+        """A per-trial step, applied to all trials at once."""
+        path = (*stage.path, step.key)
+        try:
+            whole, seconds = self.memo.get(
+                path, lambda: transform_alone(self._fit_alone(stage, step, setting), stage.whole)
+            )
+        except Exception:
+            return None  # one bad trial must not fail the folds that do not hold it
+        share = len(setting.split.train) / len(setting.codes)
+        return stage.then(step, whole=whole, random=stage.random, charges=stage.charges | {path: seconds * share})

@@ -33,6 +33,12 @@ class Split:
         For each training trial, the subject, session or block that an inner fold must not divide.
     tags : dict
         Splits with different tags are scored apart, as points of a curve.
+    target : numpy.ndarray of int
+        Trials of the tested subject or session that are offered to the steps that ask for them.
+    labelled : bool
+        Whether their labels are offered too. Then none of them may be scored.
+    trialwise : bool
+        Whether each test trial is predicted alone, and not with the rest of its session.
 
     Examples
     --------
@@ -46,6 +52,9 @@ class Split:
     select: Index = field(default_factory=lambda: np.empty(0, np.intp))
     groups: NDArray[np.intp] | None = None
     tags: dict[str, Any] = field(default_factory=dict)
+    target: Index = field(default_factory=lambda: np.empty(0, np.intp))
+    labelled: bool = False
+    trialwise: bool = False
 
 
 class Evaluation(Definition):
@@ -82,6 +91,8 @@ class Evaluation(Definition):
     """Which trials `train_size` keeps."""
     score_by: Literal["session", "subject"] = "session"
     """`subject` scores a subject's tested sessions together, for sessions that hold one class each."""
+    align: Literal["event", "interval"] = "event"
+    """Join several datasets on the times from their events, or from the starts of their trials."""
     selection_pause: NonNegativeFloat = 1.0
     """Seconds between two selections, for the metric `itr`."""
 
@@ -134,14 +145,24 @@ class Evaluation(Definition):
         reasons : list of str
             Why any were declined.
         """
-        splits, reasons = [], []
+        splits, declined, reasons, classes = [], [], [], set(origins.label.tolist())
         for split in self.split(origins, seed):
             if isinstance(split, Unsuitable):
                 reasons.append(str(split))
                 continue
             self._check(split, origins)
-            splits.append(shrink(split, origins, self.train_size, self.train_pick, seed) if self.train_size else split)
-        return splits, list(dict.fromkeys(reasons))
+            try:
+                if not len(split.train) or not len(split.test):
+                    raise Unsuitable("a split has no training or no test trials.")
+                if missing := sorted(classes - set(origins.label[split.train].tolist())):
+                    raise Unsuitable(f"a training set would hold no trial of {', '.join(missing)}.")
+                splits.append(
+                    shrink(split, origins, self.train_size, self.train_pick, seed) if self.train_size else split
+                )
+            except Unsuitable as reason:
+                declined.append(split)
+                reasons.append(f"{place_of(split, origins)}{reason}")
+        return _without_cells_of(declined, splits, origins, self.score_by), list(dict.fromkeys(reasons))
 
     def inner_splits(self, split: Split, origins: Origins, seed: int) -> list[tuple[Index, Index]]:
         """Make the folds of a grid search. None of them holds a test trial.
@@ -184,15 +205,39 @@ class Evaluation(Definition):
     def _check(self, split: Split, origins: Origins) -> None:
         """Also guards users' own evaluations against the leak that would matter most."""
         parts = [split.train, split.select, split.test]
-        if any(not isinstance(part, np.ndarray) or part.dtype.kind not in "iu" or (part < 0).any() for part in parts):
+        if any(
+            not isinstance(part, np.ndarray) or part.dtype.kind not in "iu" or (part < 0).any()
+            for part in [*parts, split.target]
+        ):
             raise InputError(f"{self.name}: a split must hold NumPy arrays of trial indices. See np.flatnonzero.")
-        if not len(split.train) or not len(split.test):
-            raise Unsuitable("a split has no training or no test trials.")
+        parts += [split.target] * split.labelled
         stretches = stretch_groups(origins)
         sides = [np.unique(part if stretches is None else stretches[part]) for part in parts]
         if len(np.unique(np.concatenate(sides))) < sum(map(len, sides)):
             what = "trial" if stretches is None else "stretch of recording"
             raise InputError(f"{self.name}: puts one {what} on two sides of a split. Correct its `split` method.")
+
+
+def place_of(split: Split, origins: Origins) -> str:
+    """The start of a message, which names the tested subject and session where the trials hold several."""
+    tested = origins.take(split.test)
+    names = [
+        f"{level} {its[0]}"
+        for level in ("dataset", "subject", "session")
+        if len(its := np.unique(getattr(tested, level))) == 1 and (getattr(origins, level) != its[0]).any()
+    ]
+    points = [f"at {key} {value}, " for key, value in split.tags.items()]
+    return f"in {', '.join(names)}, " * bool(names) + "".join(points)
+
+
+def _without_cells_of(declined: list[Split], splits: list[Split], origins: Origins, score_by: str) -> list[Split]:
+    """A score that would lack one of its folds is not given."""
+    cells = origins.groups("dataset", "subject", *["session"] * (score_by == "session")) if declined else None
+    for lost in declined if cells is not None else ():
+        assert cells is not None
+        kept = [~np.isin(cells[one.test], cells[lost.test]) | (repr(one.tags) != repr(lost.tags)) for one in splits]
+        splits = [replace(one, test=one.test[its]) for one, its in zip(splits, kept, strict=True) if its.any()]
+    return splits
 
 
 def stretch_groups(origins: Origins) -> NDArray[np.intp] | None:

@@ -22,5 +22,6 @@ class CrossDataset(Evaluation):
     def method(self) -> str:
         return (
             "Each dataset was scored, session by session, after training on the other datasets, all reduced to their "
-            "common channels, lowest sampling rate and shortest window."
+            "common channels, lowest sampling rate and "
+            + ("the times from the event that they share." if self.align == "event" else "shortest window.")
         )

@@ -1,6 +1,6 @@
 """Within-session folds, trained on growing parts of each training set."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Annotated
 
@@ -10,6 +10,11 @@ from benchmark.errors import Unsuitable
 from benchmark.evaluations.base import Split, TrainSize, shrink
 from benchmark.evaluations.within_session import WithinSession
 from benchmark.paradigms.trials import Origins
+
+
+def size_tag(size: float, sizes: Sequence[float]) -> float | str:
+    """Among counts, a share is written as a percentage: as numbers, 1 and 1.0 are the same."""
+    return f"{100 * size:g}%" if isinstance(size, float) and any(isinstance(one, int) for one in sizes) else size
 
 
 class LearningCurve(WithinSession):
@@ -30,7 +35,10 @@ class LearningCurve(WithinSession):
                 try:
                     # All folds or none: a point of the curve must be tested on the same trials as the others.
                     yield from [
-                        replace(shrink(split, origins, size, self.train_pick, seed + repeat), tags={"train_size": size})
+                        replace(
+                            shrink(split, origins, size, self.train_pick, seed + repeat),
+                            tags={"train_size": size_tag(size, self.sizes)},
+                        )
                         for split in splits
                         for repeat in range(self.repeats)
                     ]

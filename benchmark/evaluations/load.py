@@ -1,5 +1,6 @@
 """Evaluations by name, file, keys or object."""
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,9 @@ from benchmark.evaluations.splitter import from_splitter
 def load_evaluation(given: Any, beside: Path | None = None, groups: str | None = None) -> Evaluation:
     if hasattr(given, "split") and not isinstance(given, str | Evaluation):
         return from_splitter(given, groups)
+    if isinstance(given, int | list | tuple | Iterator):
+        fix = f"StratifiedKFold({given})" if isinstance(given, int) else "PredefinedSplit"
+        raise InputError(f"evaluation: takes a name, a file or one splitter. Give scikit-learn's {fix}.")
     if groups is not None:
         raise InputError("groups: is for a splitter that takes groups. Give one as evaluation, or leave groups out.")
     if (given if isinstance(given, type) else type(given)).__module__.startswith("moabb.evaluations"):

@@ -3,6 +3,7 @@
 import copy
 import inspect
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any, ClassVar, Literal
 
 import numpy as np
@@ -36,7 +37,7 @@ class Splitter(Evaluation):
                 yield Unsuitable(f"in session {session}, {cause}" if session else cause)
 
     def _split_part(self, origins: Origins, index: Index, seed: int) -> list[Split]:
-        splitter, table = copy.deepcopy(self._object), origins.table(*[self.groups] if self.groups else [])
+        splitter, table = copy.deepcopy(self._object), origins.table(*[self.groups] if self.groups else ["dataset"])
         if getattr(splitter, "random_state", 0) is None and getattr(splitter, "shuffle", True):
             splitter.random_state = seed
         if len(getattr(splitter, "test_fold", index)) != len(index):
@@ -45,23 +46,28 @@ class Splitter(Evaluation):
             )
         groups = stretches = stretch_groups(origins)
         if _is_moabbs(splitter):
-            pairs = splitter.split(origins.label, table)
+            pairs = splitter.split(origins.y, table)
         elif self.groups:
             column = table[self.groups].to_numpy()
             if (column == "").any():
                 raise Unsuitable(f"the trials have no {self.groups}. Choose other groups.")
             groups = np.unique(column, return_inverse=True)[1]
-            pairs = splitter.split(index[:, None], origins.label, column)
+            pairs = splitter.split(index[:, None], origins.y, column)
         else:
-            pairs = splitter.split(index[:, None], origins.label)
+            pairs = splitter.split(index[:, None], origins.y)
         splits = []
-        for train, test in pairs:
+        for train, *target, test in pairs:
+            about = (splitter.get_metadata() if hasattr(splitter, "get_metadata") else None) or {}
             if stretches is not None and np.isin(stretches[test], stretches[train]).any():
                 raise Unsuitable(
                     f"{self.name} puts windows of one trial or stretch into both training and test. Use a splitter "
                     "that takes groups, such as StratifiedGroupKFold, with groups='stretch'."
                 )
-            splits.append(Split(index[train], index[test], groups=None if groups is None else groups[train]))
+            split = Split(index[train], index[test], groups=None if groups is None else groups[train])
+            if target:
+                split = replace(split, target=index[target[0]], labelled=bool(about.get("calibration_labeled")))
+            size = about.get("data_size")  # as MOABB's learning curves tell it
+            splits.append(split if size is None else replace(split, tags={"data_size": int(size)}))
         return splits
 
     def method(self) -> str:
@@ -99,9 +105,21 @@ def from_splitter(splitter: Any, groups: str | None) -> Splitter:
     if _is_moabbs(splitter):
         kind = AllSplitter if name == "CrossDatasetSplitter" else DatasetSplitter
     described = " ".join(repr(splitter).split()) if type(splitter).__repr__ is not object.__repr__ else name
-    evaluation = kind(name=name + f" by {groups}" * bool(groups), groups=groups, splitter=described[:300])
+    evaluation = kind(name=_name(splitter) + f" by {groups}" * bool(groups), groups=groups, splitter=described[:300])
     evaluation._object = splitter
     return evaluation
+
+
+def _name(splitter: Any) -> str:
+    """With the arguments that differ from their defaults, so that unlike splits are never ranked together."""
+    changed = [
+        f"{key}={value.__name__ if isinstance(value, type) else value}"
+        for key, parameter in inspect.signature(type(splitter).__init__).parameters.items()
+        if key not in ("self", "random_state")
+        and isinstance(value := getattr(splitter, key, None), int | float | str | type)
+        and value != parameter.default
+    ]
+    return type(splitter).__name__ + f"({', '.join(changed)})" * bool(changed)
 
 
 def _is_moabbs(splitter: Any) -> bool:

@@ -52,14 +52,21 @@ class Paradigm(Definition):
     filter_order: Annotated[int, Field(ge=1, le=16)] = 4
     """Order of the Butterworth filter, which runs forward and backward."""
     window: Annotated[tuple[float, float | None], AfterValidator(_rising)] | None = None
-    """Seconds from the start of the dataset's interval, both ends included; null as the end is the interval's.
-    Default: the whole interval."""
+    """Seconds from where `times_from` says, both ends included; null as the end is the interval's.
+    Default: the dataset's whole interval."""
     baseline: Span | None = None
-    """Subtract each channel's mean over this span, in seconds from the start of the dataset's interval."""
+    """Subtract each channel's mean over this span, in seconds from where `times_from` says."""
+    times_from: Literal["interval", "event"] | None = None
+    """Count times from the start of the dataset's interval, or from the event. Default: as the dataset says."""
     channels: Annotated[tuple[Position | str, ...], Field(min_length=1)] | Literal["common"] | None = None
     """Channel names (or positions from 1, for files without names), or `common` for those shared by all recordings
     that are evaluated together.
-    Default: all EEG channels not marked bad."""
+    Default: all EEG channels."""
+    bad_channels: Literal["drop", "interpolate", "keep"] = "drop"
+    """What becomes of a channel that is marked bad. `drop` leaves it out of all trials that are evaluated together,
+    `interpolate` repairs it from its neighbours, and `keep` leaves it in, with its mark."""
+    reference: Literal["average"] | None = None
+    """`average` subtracts the mean of all good EEG channels, before `channels` are chosen. Default: the recording's."""
     resample: PositiveFloat | None = None
     """Sampling rate of the trials, in Hz. Default: the recording's."""
     cleaning: Cleaning | None = None
@@ -151,11 +158,19 @@ class Paradigm(Definition):
         (float, float)
             Times of its first and last sample, in seconds from its event.
         """
-        start, stop = dataset.interval
-        first, last = self.window or (0.0, None)
+        if not self.window:
+            return dataset.interval
+        start, stop, (first, last) = self._zero(dataset), dataset.interval[1], self.window
         if last is None and start + first >= stop:
             raise Unsuitable(f"its interval ends at {stop:g} s, before the window begins. Give the window an end.")
         return start + first, stop if last is None else start + last
+
+    def _zero(self, dataset: Dataset) -> float:
+        """The time, from the event, that `window` and `baseline` count from."""
+        return 0.0 if (self.times_from or dataset.times_from) == "event" else dataset.interval[0]
+
+    def _warnings(self, dataset: Dataset) -> list[str]:
+        return []
 
     def events_in(self, recording: Recording, classes: Sequence[str]) -> list[tuple[Event, str]]:
         """Choose the events to cut trials at.
@@ -215,13 +230,19 @@ class Paradigm(Definition):
             One sentence.
         """
         parts = [f"cleaned ({self.cleaning.preset})"] if self.cleaning else []
+        parts += ["referenced to the average of their EEG channels"] * bool(self.reference)
         if self.filter_bank or self.band:
             bands = (self.bands or ()) if self.filter_bank else [self.band]
             edges = ", ".join(_band_text(band) for band in bands if band) or "one band per class"
             parts.append(f"filtered ({edges}; Butterworth of order {self.filter_order}, forward and backward)")
         first, last = self.window or (0.0, None)
         window = (f"{first:g} s to the end of " if last is None else f"{first:g} to {last:g} s of ") * bool(self.window)
-        parts.append(f"cut into trials over {window}each dataset's interval")
+        over = (
+            window.replace(" s of ", " s from each event")
+            if self.times_from == "event" and last is not None
+            else f"{window}each dataset's interval"
+        )
+        parts.append(f"cut into trials over {over}")
         if self.baseline:
             parts.append(f"corrected for the baseline from {self.baseline[0]:g} to {self.baseline[1]:g} s")
         if self.resample:

@@ -1,5 +1,6 @@
 """Filters and cuts one subject's recordings, with the arithmetic of MOABB 1.7.2 so that scores agree."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -10,26 +11,30 @@ import numpy as np
 from numpy.typing import NDArray
 
 from benchmark.datasets.base import Dataset
-from benchmark.datasets.channels import match_channels
-from benchmark.datasets.recording import CutRecording, Event, Recording
-from benchmark.errors import InputError, Unsuitable, suggest
+from benchmark.datasets.own.assembly import OwnData
+from benchmark.datasets.recording import CutRecording, Recording
+from benchmark.errors import InputError, Unsuitable
 from benchmark.paradigms.base import Band, Paradigm
+from benchmark.paradigms.info import filtered, resampled
 from benchmark.paradigms.joining import check_size, join_trials, resample
+from benchmark.paradigms.picking import Picked, pick
+from benchmark.paradigms.signal import NOT_NUMBERS, band_pass, bridge_holes, filter_run, usable_events
 from benchmark.paradigms.trials import Origins, Trials
-
-MICROVOLTS_PER_VOLT = 1e6
+from benchmark.paradigms.windows import shared_samples, shared_times, with_stretches
 
 
 def cut_subject(dataset: Dataset, paradigm: Paradigm, subject: str, seed: int) -> Trials:
     """All trials of one subject, by session, run and time."""
     classes = paradigm.classes_for(dataset)
+    values = _own_labels(dataset, classes)
+    in_order = tuple(sorted(classes, key=values.__getitem__ if values else None))
     runs: list[Trials] = []
     notes: list[str] = []
     with mne.use_log_level("error"):
         for recording in dataset.recordings(subject, classes):
-            run = _Run(dataset, paradigm.for_recording(dataset, recording), recording, tuple(sorted(classes)))
+            run = _Run(dataset, paradigm.for_recording(dataset, recording), recording, in_order)
             trials, dropped = run.cut(seed)
-            runs += [trials] if trials else []
+            runs += [replace(trials, origins=replace(trials.origins, values=values))] if trials else []
             notes += recording.notes
             notes += [
                 f"{run.source}: {count} trial{'s' * (count > 1)} left out: {why}." for why, count in dropped.items()
@@ -44,7 +49,49 @@ def cut_subject(dataset: Dataset, paradigm: Paradigm, subject: str, seed: int) -
     if missing := sorted(set(classes) - found):
         notes.append(f"{dataset.name}, subject {subject}: has no trial of {', '.join(missing)}.")
     joined = join_trials(runs, intersect=paradigm.channels == "common", trim=paradigm.resample is not None)
-    return replace(joined, notes=tuple(dict.fromkeys([*notes, *joined.notes])))
+    warnings = [*paradigm._warnings(dataset), *_times_used(dataset, paradigm, joined)]
+    if paradigm.band and not dataset.has_rate:
+        warnings.append(f"{dataset.name}: has no sampling rate, so the band of {paradigm.name} was not applied.")
+    return replace(joined, notes=tuple(dict.fromkeys([*warnings, *notes, *joined.notes])))
+
+
+def _own_labels(dataset: Dataset, classes: Sequence[str]) -> dict[str, Any] | None:
+    """What the user's labels call each class: the values of an array, or the numbers that name a file's classes."""
+    if (given := getattr(dataset, "_label_values", None)) is not None:
+        return {name: given[name] for name in classes}
+    are_numbers = all(re.fullmatch(r"0|-?[1-9][0-9]{0,17}", name) for name in classes)
+    if are_numbers and isinstance(dataset, OwnData) and dataset.paradigm != "ssvep":
+        return {name: int(name) for name in classes}
+    return None
+
+
+def _stacked(bands: list[NDArray[Any]]) -> NDArray[np.float64]:
+    """Along a last axis. The list is emptied meanwhile, so that a filter bank is not held twice."""
+    stack = np.empty((len(bands), *bands[0].shape))
+    while bands:
+        stack[len(bands) - 1] = bands[-1]
+        bands.pop()
+    return np.moveaxis(stack, 0, -1)
+
+
+def _times_used(dataset: Dataset, paradigm: Paradigm, trials: Trials) -> list[str]:
+    if not paradigm.window and not paradigm.baseline:
+        return []
+    end = trials.tmin + (trials.data.shape[2] - 1) / trials.sfreq
+    note = f"{dataset.name} ({paradigm.name}): trials span {trials.tmin:.3g} to {end:.3g} s from the event"
+    note += (
+        ", with the baseline from {:.3g} to {:.3g} s".format(*trials.epoching["baseline"]) if paradigm.baseline else ""
+    )
+    return [f"{note}.{_counting(dataset, paradigm)}"]
+
+
+def _counting(dataset: Dataset, paradigm: Paradigm) -> str:
+    zero = paradigm._zero(dataset)
+    return (
+        f" 'window' and 'baseline' count from the start of the dataset's interval, {zero:g} s. With 'times_from: "
+        "event' "
+        "in the dataset or the paradigm they count from the event."
+    ) * bool(zero)
 
 
 @dataclass(frozen=True)
@@ -59,10 +106,15 @@ class _Run:
         run = self.recording
         return run.source or f"{self.dataset.name}, subject {run.subject}, session {run.session}, run {run.run}"
 
+    @property
+    def baseline(self) -> list[float]:
+        """Its ends in seconds from the event, if there is one."""
+        return [self.paradigm._zero(self.dataset) + time for time in self.paradigm.baseline or ()]
+
     def cut(self, seed: int) -> tuple[Trials | None, Counter[str]]:
         """The run's trials, if it has any, and how many were left out for each reason."""
         if isinstance(self.recording, CutRecording):
-            return self._from_trials(self.recording), Counter()
+            return self._from_trials(self.recording)
         recording, lost = self.recording, 0.0
         if not self.paradigm.events_in(recording, self.classes):
             return None, Counter()
@@ -71,67 +123,88 @@ class _Run:
 
             sfreq = recording.raw.info["sfreq"]
             first, last = self._reach(sfreq)
-            recording = clean_recording(recording, self.paradigm.cleaning, (first / sfreq, last / sfreq), seed=seed)
+            onsets = [event.sample for event, _ in self.paradigm.events_in(recording, self.classes)]
+            span = (first / sfreq, last / sfreq)
+            recording = clean_recording(recording, self.paradigm.cleaning, span, seed=seed, onsets=onsets)
             lost = recording.raw.first_time - self.recording.raw.first_time  # cleaning crops the start
         trials, dropped = self._from_continuous(recording, lost)
-        return trials and replace(trials, notes=recording.notes), dropped
+        return trials and replace(trials, notes=(*recording.notes, *trials.notes)), dropped
 
     def _reach(self, sfreq: float) -> tuple[int, int]:
         """The first and last sample, counted from the event, that window and baseline need."""
-        times = list(self.paradigm.span(self.dataset, sfreq))
-        times += [self.dataset.interval[0] + time for time in self.paradigm.baseline or ()]
+        times = [*self.paradigm.span(self.dataset, sfreq), *self.baseline]
         return round(min(times) * sfreq), round(max(times) * sfreq)
 
     def _from_continuous(self, recording: Recording, lost: float) -> tuple[Trials | None, Counter[str]]:
         raw, sfreq = recording.raw, float(recording.raw.info["sfreq"])
-        first, last = self._reach(sfreq)
-        events, dropped = _usable(self.paradigm.events_in(recording, self.classes), raw, first, last)
+        (first, last), bands = self._reach(sfreq), self._bands(sfreq)
+        picked = pick(self.paradigm, self.dataset, raw.info, raw.get_data, self.source)
+        holes = bridge_holes(picked.signal)
+        events, dropped = usable_events(self.paradigm.events_in(recording, self.classes), raw, first, last, holes)
         if not events:
             return None, dropped
-        picks, channels = self._pick(raw.ch_names, mne.pick_types(raw.info, eeg=True, exclude="bads").tolist())
-        bands = self._bands(sfreq)
-        check_size(8 * len(events) * len(picks) * (last - first + 1) * len(bands), self.source)
-        signal = raw.get_data(picks)
-        samples = np.array([event.sample for event, _ in events])
+        check_size(8 * len(events) * len(picked.signal) * (last - first + 1) * len(bands), self.source)
+        samples, labels = np.array([event.sample for event, _ in events]), np.array([event.name for event, _ in events])
         cuts = []
         for band in bands:
-            filtered = _filter_stretches(signal, raw, band, self.paradigm.filter_order)
-            cuts.append(np.stack([filtered[:, sample + first : sample + last + 1] for sample in samples]))
-        start, stop = (
-            lost + (samples + round(time * sfreq)) / sfreq for time in self.paradigm.span(self.dataset, sfreq)
-        )
-        columns = {"label": [event.name for event, _ in events], "stretch": [name for _, name in events]}
-        return self._finish(cuts, first, sfreq, channels, columns | {"start": start, "stop": stop}), dropped
+            signal = filter_run(picked.signal, raw, band, self.paradigm.filter_order)
+            if not self.dataset.filters_all_channels:
+                signal[picked.not_data] = picked.signal[picked.not_data]
+            cuts.append(np.stack([signal[:, sample + first : sample + last + 1] for sample in samples]))
+        start, stop = (round(time * sfreq) for time in self.paradigm.span(self.dataset, sfreq))
+        columns = {"label": labels, "stretch": [name for _, name in events], "sample": samples + raw.first_samp}
+        columns |= {"start": lost + (samples + start) / sfreq, "stop": lost + (samples + stop) / sfreq}
+        return self._finish(cuts, first, picked, columns, shared_times(samples, stop - start + 1, labels)), dropped
 
-    def _from_trials(self, recording: CutRecording) -> Trials | None:
+    def _from_trials(self, recording: CutRecording) -> tuple[Trials | None, Counter[str]]:
         if self.paradigm.cleaning:
             raise Unsuitable("it holds cut trials, but cleaning needs whole recordings. Remove 'cleaning'.")
         wanted = np.flatnonzero(np.isin(recording.labels, self.classes))
         if not len(wanted):
-            return None
-        sfreq, length = float(recording.sfreq), recording.data.shape[-1]
-        first, last = self._reach(sfreq)
-        offset = round(recording.start * sfreq)
-        if last == offset + length and self.paradigm.span(self.dataset, sfreq) == self.dataset.interval:
-            last -= 1  # an interval of [0, 4] describes 4 s of samples, which lack the closing one
-        if first < offset or last >= offset + length:
-            raise Unsuitable(
-                f"its trials span {offset / sfreq:g} to {(offset + length - 1) / sfreq:g} s, but "
-                f"{first / sfreq:g} to {last / sfreq:g} s is needed. Shorten the window or the dataset's interval."
-            )
-        picks, channels = self._pick(recording.channels, range(len(recording.channels)))
-        signal = np.asarray(recording.data[wanted][:, picks], dtype=np.float64)
+            return None, Counter()
+        sfreq, offset = float(recording.sfreq), round(recording.start * recording.sfreq)
+        first, last = self._reach_within(sfreq, offset, offset + recording.data.shape[-1] - 1)
+        info = recording.info or mne.create_info(list(recording.channels), sfreq, "eeg")
+        picked = pick(
+            self.paradigm,
+            self.dataset,
+            info,
+            lambda picks: recording.data[np.ix_(wanted, picks)].astype(float, copy=False),
+            self.source,
+        )
+        is_whole = np.isfinite(picked.signal).all(axis=(1, 2))
+        dropped = +Counter({NOT_NUMBERS: int((~is_whole).sum())})
+        if not is_whole.any():
+            return None, dropped
+        signal, wanted = picked.signal[is_whole] if dropped else picked.signal, wanted[is_whole]
         reach = slice(first - offset, last - offset + 1)
         cuts = [band_pass(signal, sfreq, band, self.paradigm.filter_order)[..., reach] for band in self._bands(sfreq)]
-        columns: dict[str, Any] = {"label": np.array(recording.labels)[wanted], "start": np.nan, "stop": np.nan}
-        if recording.blocks is not None:
-            columns["block"] = np.array(recording.blocks)[wanted]
-        return self._finish(cuts, first, sfreq, channels, columns)
+        given = {"label": recording.labels, "block": recording.blocks, "stretch": recording.stretches}
+        per_trial = given | {"sample": recording.samples, "weight": recording.weights}
+        columns: dict[str, Any] = {name: np.array(its)[wanted] for name, its in per_trial.items() if its is not None}
+        pairs = shared_samples(signal, columns["label"]) if self.paradigm.family != "p300" else []
+        return self._finish(cuts, first, picked, columns | {"start": np.nan, "stop": np.nan}, pairs), dropped
+
+    def _reach_within(self, sfreq: float, lowest: int, highest: int) -> tuple[int, int]:
+        first, last = self._reach(sfreq)
+        if last == highest + 1 and self.paradigm.span(self.dataset, sfreq)[1] == self.dataset.interval[1]:
+            last -= 1  # an interval of [0, 4] describes 4 s of samples, which lack the closing one
+        if first < lowest or last > highest:
+            keys = [key for key in ("window", "baseline") if getattr(self.paradigm, key)]
+            fix = f"the paradigm's {' or '.join(keys)}" if keys else "the window or the dataset's interval"
+            raise Unsuitable(
+                f"its trials span {lowest / sfreq:g} to {highest / sfreq:g} s, but {first / sfreq:g} to "
+                f"{last / sfreq:g} s is needed. Shorten {fix}.{_counting(self.dataset, self.paradigm) * bool(keys)}"
+            )
+        return first, last
 
     def _bands(self, sfreq: float) -> Sequence[Band | None]:
         if not self.dataset.has_rate:
-            if any(getattr(self.paradigm, key) for key in ("filter_bank", "window", "baseline", "resample")):
-                raise Unsuitable("it needs a sampling rate. Pass benchmark.in_memory(X, y, groups, sfreq=...).")
+            if keys := [
+                key for key in ("filter_bank", "window", "baseline", "resample") if getattr(self.paradigm, key)
+            ]:
+                fix = "Pass benchmark.in_memory(X, y, groups, sfreq=...)."
+                raise Unsuitable(f"for the paradigm's {' and '.join(keys)} it needs a sampling rate. {fix}")
             return [None]
         bands = self.paradigm.bands_for(self.dataset)
         highest = max((edge for band in bands for edge in band or () if edge), default=0)
@@ -142,100 +215,56 @@ class _Run:
             )
         return bands
 
-    def _pick(self, names: Sequence[str], usable: Sequence[int]) -> tuple[list[int], tuple[str, ...]]:
-        if not isinstance(self.paradigm.channels, tuple):
-            if not usable:
-                raise InputError(f"{self.source}: has no EEG channel. Name the ones to use under 'channels'.")
-            return list(usable), tuple(names[index] for index in usable)
-        wanted = tuple(
-            names[name - 1] if isinstance(name, int) and name <= len(names) else str(name)
-            for name in self.paradigm.channels
-        )
-        found = match_channels(wanted, names)
-        if missing := [name for name, index in zip(wanted, found, strict=True) if index is None]:
-            raise InputError(f"{self.source}: has no channel {', '.join(missing)}. {suggest(missing[0], names)}")
-        return [index for index in found if index is not None], wanted
-
     def _finish(
-        self, cuts: list[NDArray[Any]], first: int, sfreq: float, channels: tuple[str, ...], columns: dict[str, Any]
+        self,
+        cuts: list[NDArray[Any]],
+        first: int,
+        picked: Picked,
+        columns: dict[str, Any],
+        overlapping: list[tuple[int, int]],
     ) -> Trials:
         """Baseline, crop, resample and scale. Each of `cuts` is one band, and begins `first` samples from the event."""
-        paradigm, run = self.paradigm, self.recording
+        paradigm, run, sfreq = self.paradigm, self.recording, picked.info["sfreq"]
         start, stop = (round(time * sfreq) - first for time in paradigm.span(self.dataset, sfreq))
+        scale = run.to_microvolts if isinstance(run, CutRecording) else 1e6
         times = (first + np.arange(cuts[0].shape[-1])) / sfreq
         for index, data in enumerate(cuts):
-            if paradigm.baseline:
-                data = mne.baseline.rescale(
-                    data, times, [self.dataset.interval[0] + time for time in paradigm.baseline]
-                )
-            cuts[index] = resample(data[..., start : stop + 1], sfreq, paradigm.resample) * MICROVOLTS_PER_VOLT
-        columns = {"block": "", "stretch": ""} | columns
-        columns |= {"dataset": self.dataset.name, "subject": run.subject, "session": run.session, "run": run.run}
+            data = mne.baseline.rescale(data, times, self.baseline) if self.baseline else data
+            cuts[index] = resample(data[..., start : stop + 1], sfreq, paradigm.resample) * scale
+        place = {"dataset": self.dataset.name, "subject": run.subject, "session": run.session, "run": run.run}
+        columns = {"block": "", "stretch": ""} | columns | place
+        kinds = {"start": float, "stop": float, "weight": float, "sample": np.int64}
+        arrays: dict[str, Any] = {
+            name: np.full(len(cuts[0]), np.asarray(its, kinds.get(name, str))) for name, its in columns.items()
+        }
+        origins, notes = Origins(**arrays), list(picked.notes)
+        if paradigm.family != "p300":  # whose trials follow each other closely, whatever their class
+            origins, are_windows = with_stretches(origins, overlapping)
+            kept = "Trials that overlap or form a block of one class stay on one side of every split."
+            notes += [f"{self.dataset.name}: holds windows of longer trials. {kept}"] * are_windows
+        info = picked.info if paradigm.filter_bank else filtered(picked.info, self._bands(sfreq)[0])
         return Trials(
-            data=np.stack(cuts, axis=-1) if paradigm.filter_bank else cuts[0],
-            origins=Origins(**{name: np.full(len(cuts[0]), values) for name, values in _arrays(columns).items()}),
+            data=_stacked(cuts) if paradigm.filter_bank else cuts[0],
+            origins=origins,
             sfreq=paradigm.resample or sfreq,
-            channels=channels,
+            channels=tuple(info["ch_names"]),
             tmin=float(times[start]),
             facts=paradigm.facts(self.dataset, self.classes),
+            info=resampled(info, paradigm.resample) if paradigm.resample else info,
+            epoching=self._epoching(sfreq),
+            left_out=picked.left_out,
+            notes=tuple(notes),
             source=self.source,
         )
 
-
-def _arrays(columns: dict[str, Any]) -> dict[str, NDArray[Any]]:
-    return {name: np.asarray(values, float if name in ("start", "stop") else str) for name, values in columns.items()}
-
-
-def _annotated(raw: mne.io.BaseRaw, prefixes: tuple[str, ...]) -> list[tuple[float, float]]:
-    """Start and end, in seconds from the first sample, of the annotations that begin with one of the prefixes."""
-    marks = raw.annotations
-    return [
-        (onset - raw.first_time, onset - raw.first_time + duration)
-        for onset, duration, text in zip(marks.onset, marks.duration, marks.description, strict=True)
-        if text.lower().startswith(prefixes)
-    ]
-
-
-def _usable(
-    events: list[tuple[Event, str]], raw: mne.io.BaseRaw, first: int, last: int
-) -> tuple[list[tuple[Event, str]], Counter[str]]:
-    sfreq, bad = raw.info["sfreq"], _annotated(raw, ("bad",))
-    kept, previous = [], None
-    dropped: Counter[str] = Counter()
-    for event, stretch in sorted(events, key=lambda pair: pair[0].sample):
-        start, stop = event.sample + first, event.sample + last + 1
-        if event.sample == previous:
-            dropped["a second event on the same sample"] += 1
-        elif start < 0 or stop > raw.n_times:
-            dropped["cut short by the start or end of the file"] += 1
-        elif any(onset < stop / sfreq and end > start / sfreq for onset, end in bad):
-            dropped["touching a gap or a span marked bad"] += 1
-        else:
-            kept.append((event, stretch))
-        previous = event.sample
-    return kept, dropped
-
-
-def _filter_stretches(
-    signal: NDArray[np.float64], raw: mne.io.BaseRaw, band: Band | None, order: int
-) -> NDArray[np.float64]:
-    if band is None or not _annotated(raw, ("edge", "bad_acq_skip")):
-        return band_pass(signal, raw.info["sfreq"], band, order)
-    # MNE filters the pieces between such marks apart.
-    info = mne.create_info(len(signal), raw.info["sfreq"], "eeg")
-    info.set_meas_date(raw.info["meas_date"])
-    pieces = mne.io.RawArray(signal.copy(), info, first_samp=raw.first_samp)
-    marks = raw.annotations
-    pieces.set_annotations(mne.Annotations(marks.onset - raw.first_time, marks.duration, marks.description))
-    return np.asarray(pieces.filter(*band, **_butterworth(order)).get_data())
-
-
-def _butterworth(order: int) -> dict[str, Any]:
-    return {"method": "iir", "iir_params": {"order": order, "ftype": "butter", "output": "sos"}}
-
-
-def band_pass(signal: NDArray[np.float64], sfreq: float, band: Band | None, order: int) -> NDArray[np.float64]:
-    """Butterworth, forward and backward, along the last axis."""
-    if band is None or band == (None, None):
-        return signal
-    return np.asarray(mne.filter.filter_data(signal, sfreq, *band, **_butterworth(order)))
+    def _epoching(self, sfreq: float) -> dict[str, Any]:
+        texts = [str(self.dataset.events.get(name)) for name in self.classes]
+        has_codes = all(re.fullmatch(r"[0-9]{1,9}", text) for text in texts) and len(set(map(int, texts))) == len(texts)
+        return {
+            "event_id": dict(
+                zip(self.classes, map(int, texts) if has_codes else range(1, len(texts) + 1), strict=True)
+            ),
+            "baseline": self.baseline or None,
+            "raw_sfreq": sfreq,
+            "standard_positions": self.dataset.standard_positions or self.dataset.simulated,
+        }

@@ -27,6 +27,7 @@ def keys_of_moabb(paradigm: Any) -> dict[str, Any]:
     kinds = [kind.__name__ for kind in type(paradigm).__mro__ if kind.__module__.startswith("moabb.")]
     _refuse_what_differs(paradigm, kinds)
     keys = {"type": next(_TYPES[kind] for kind in kinds if kind in _TYPES), "name": _name(paradigm)}
+    keys["times_from"] = "interval"
     filters = None if paradigm.filters is None else [list(band) for band in paradigm.filters]
     bands = {"band": filters[0]} if filters and len(filters) == 1 else {"filter_bank": True, "bands": filters}
     settings = {

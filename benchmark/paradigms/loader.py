@@ -18,8 +18,8 @@ from benchmark.errors import InputError
 from benchmark.paradigms.base import Paradigm
 from benchmark.paradigms.trials import Origins, Trials
 
-_FORMAT = 1
-_PLAIN_FIELDS = ("sfreq", "channels", "tmin", "facts", "notes", "source")
+_FORMAT = 2
+_PLAIN_FIELDS = ("sfreq", "channels", "tmin", "facts", "info", "epoching", "left_out", "notes", "source")
 
 
 @dataclass(frozen=True)
@@ -104,14 +104,16 @@ def _read(key: str) -> Trials | None:
     plain = json.loads(arrays.pop("plain").item())
     if plain.pop("format") != _FORMAT:
         return None
-    plain |= {"channels": tuple(plain["channels"]), "notes": tuple(plain["notes"])}
-    return Trials(data=arrays.pop("data"), origins=Origins(**arrays), **plain)
+    plain |= {name: tuple(plain[name]) for name in ("channels", "left_out", "notes")}
+    return Trials(data=arrays.pop("data"), origins=Origins(**arrays, values=plain.pop("values")), **plain)
 
 
 def _write(key: str, trials: Trials) -> None:
     if trials.data.nbytes > cache_limit():
         return
-    plain = json.dumps({"format": _FORMAT} | {name: getattr(trials, name) for name in _PLAIN_FIELDS})
+    plain = json.dumps(
+        {"format": _FORMAT, "values": trials.origins.values} | {name: getattr(trials, name) for name in _PLAIN_FIELDS}
+    )
     with suppress(OSError):  # a full or read-only cache only costs time
         with replacing(_path(key)) as scratch:
             np.savez(scratch, allow_pickle=False, data=trials.data, plain=np.array(plain), **trials.origins.columns())

@@ -1,5 +1,6 @@
 """Steady-state visual evoked potentials."""
 
+import math
 import re
 from collections.abc import Sequence
 from typing import Annotated, Any, ClassVar, Self
@@ -31,7 +32,7 @@ class SSVEP(Paradigm):
     n_classes: Annotated[int, Field(ge=2)] | None = None
     """Take only the first so many classes."""
     latency: NonNegativeFloat = 0.0
-    """Seconds from the start of the dataset's interval to the first sample: the delay of the visual pathway."""
+    """Seconds from where `times_from` says to the first sample: the delay of the visual pathway."""
     length: PositiveFloat | None = None
     """Seconds in a trial: 0.5 at 256 Hz is 128 samples. Default: the rest of the interval."""
     unnamed_channels: tuple[str, ...] = ()
@@ -73,12 +74,26 @@ class SSVEP(Paradigm):
     def span(self, dataset: Dataset, sfreq: float) -> tuple[float, float]:
         if not self.latency and not self.length:
             return super().span(dataset, sfreq)
-        start, stop = dataset.interval
+        start, stop = self._zero(dataset), dataset.interval[1]
         first = round((start + self.latency) * sfreq)
         n_samples = round(self.length * sfreq) if self.length else round(stop * sfreq) - first
         if n_samples < 2:
             raise Unsuitable(f"at {sfreq:g} Hz, 'latency' and 'length' leave fewer than two samples.")
         return first / sfreq, (first + n_samples - 1) / sfreq
+
+    def _warnings(self, dataset: Dataset) -> list[str]:
+        bands = [band or (None, None) for band in self.bands_for(dataset)]
+        outside = [
+            hertz
+            for hertz in self._stimuli(dataset)
+            if not any((low or 0) <= hertz <= (high or math.inf) for low, high in bands)
+        ]
+        key = "bands" if self.filter_bank else "band"
+        return [
+            f"{dataset.name}: the flickers of {', '.join(f'{hertz:g}' for hertz in sorted(outside))} Hz lie outside "
+            "the "
+            f"'{key}' of {self.name}, so a filter weakens them and only their harmonics may be left. Widen '{key}'."
+        ] * bool(outside)
 
     def for_recording(self, dataset: Dataset, recording: Recording | CutRecording) -> Self:
         if isinstance(recording, CutRecording):

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -28,6 +28,12 @@ class Origins:
         Seconds from the start of the run to the trial's first and last sample. NaN for trials that came cut.
     stretch : numpy.ndarray of str, shape (trials,)
         Trials of a session that share a name here stay on one side of every split. Empty for independent trials.
+    sample : numpy.ndarray of int, shape (trials,), optional
+        The event's sample, as MNE counts it in the run.
+    weight : numpy.ndarray of float, shape (trials,), optional
+        The user's `sample_weight`.
+    values : dict, optional
+        For each class, what the user's own labels call it: a number, a truth value or a text.
 
     Examples
     --------
@@ -49,19 +55,37 @@ class Origins:
     start: NDArray[np.float64]
     stop: NDArray[np.float64]
     stretch: NDArray[np.str_]
+    sample: NDArray[np.int64] | None = None
+    weight: NDArray[np.float64] | None = None
+    values: dict[str, Any] | None = None
 
     def __len__(self) -> int:
         return len(self.label)
 
+    @property
+    def y(self) -> NDArray[Any]:
+        """The labels as the user gave them. Classes are counted in their order."""
+        return self.label if self.values is None else np.array([self.values[name] for name in self.label.tolist()])
+
+    @property
+    def classes(self) -> NDArray[np.str_]:
+        """The names of the classes, in the order of `numpy.unique(y)`."""
+        return self.label[np.unique(self.y, return_index=True)[1]]
+
+    @property
+    def codes(self) -> NDArray[np.intp]:
+        """Each trial's place among `classes`."""
+        return np.unique(self.y, return_inverse=True)[1]
+
     def columns(self) -> dict[str, NDArray[Any]]:
-        """Give all fields.
+        """Give the fields that have an entry for each trial.
 
         Returns
         -------
         dict
             By name, an array of shape (trials,).
         """
-        return {field.name: getattr(self, field.name) for field in fields(self)}
+        return {name: column for name, column in vars(self).items() if isinstance(column, np.ndarray)}
 
     def take(self, index: NDArray[Any]) -> Self:
         """Choose some trials.
@@ -130,7 +154,12 @@ class Origins:
         Origins
             Those of all trials.
         """
-        return cls(**{f.name: np.concatenate([getattr(part, f.name) for part in parts]) for f in fields(cls)})
+        columns = [part.columns() for part in parts]
+        if any("weight" in one for one in columns):
+            columns = [{"weight": np.ones(len(one["label"]))} | one for one in columns]
+        shared = [name for name in columns[0] if all(name in one for one in columns)]
+        values = parts[0].values if all(part.values == parts[0].values for part in parts) else None
+        return cls(**{name: np.concatenate([one[name] for one in columns]) for name in shared}, values=values)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -144,6 +173,12 @@ class Trials:
     """Time of the first sample, in seconds from the event."""
     facts: dict[str, Any]
     """JSON-like values that estimators may ask for by name. See `benchmark.engine.inputs`."""
+    info: dict[str, Any] | None = None
+    """All that MNE says about `channels`, as `Info.to_json_dict` gives it."""
+    epoching: dict[str, Any] = field(default_factory=dict)
+    """What else MNE's epochs would hold: `event_id`, `baseline`, `raw_sfreq` and `standard_positions`."""
+    left_out: tuple[str, ...] = ()
+    """The channels that are missing because they are bad."""
     notes: tuple[str, ...] = ()
     """What the user should be told, such as trials that were left out."""
     source: str = ""
@@ -154,4 +189,5 @@ class Trials:
     def digest(self) -> str:
         """Of all that an estimator or a split can see."""
         origins = {name: column.tolist() for name, column in self.origins.columns().items()}
-        return digest(self.data, origins, self.sfreq, self.channels, self.tmin, self.facts)
+        context = [self.origins.values, self.info, self.epoching]
+        return digest(self.data, origins, self.sfreq, self.channels, self.tmin, self.facts, context)

@@ -4,31 +4,42 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from benchmark.evaluations.folds import Index
+from benchmark.evaluations.metrics import Predictions
+from benchmark.evaluations.scorers import at_time
 from benchmark.paradigms.trials import Origins
 from benchmark.results.scoring import stored_results, swept_columns
 from benchmark.store.database import CrossValidation, ResultsStore, StoredFold
+from benchmark.store.provenance import SWEPT
 
 
 def predictions_of(folder: Path, run: int | None = None) -> pd.DataFrame:
     frames = []
     for about, origins, fold in _folds(folder, run):
-        classes, answers = np.unique(origins.label), fold.fit.predictions
-        tested = origins.take(fold.test).columns()
+        tested, answers = origins.take(fold.test).columns(), fold.fit.predictions
         columns = {name: tested[name] for name in ("dataset", "subject", "session", "run", "block")}
         columns["trial"] = _count_within(origins, "session", "run")[fold.test] + 1
-        columns |= {"start": tested["start"], "stop": tested["stop"]}
-        columns |= about | {"label": tested["label"], "predicted": classes[answers.labels]}
-        for kind, values in (("decision", answers.decisions), ("probability", answers.probabilities)):
-            if values is not None and values.ndim == 1:
-                columns[f"{kind}:{classes[-1]}"] = values
-            elif values is not None and values.shape[1] == len(classes):
-                columns |= {f"{kind}:{name}": values[:, number] for number, name in enumerate(classes)}
-        frames.append(pd.DataFrame(columns | {"position": _count_within(origins)[fold.test]}))
+        columns |= {"start": tested["start"], "stop": tested["stop"]} | about | {"label": tested["label"]}
+        position = {"position": _count_within(origins)[fold.test]}
+        if answers.labels.ndim == 1:
+            frames.append(pd.DataFrame(columns | _answer_columns(answers, origins.classes) | position))
+            continue
+        for at, time in enumerate(fold.fit.details["times"]):
+            at_once = {f"{SWEPT}time": time} | _answer_columns(at_time(answers, at), origins.classes)
+            frames.append(pd.DataFrame(columns | at_once | position))
     return pd.concat(frames, ignore_index=True)
+
+
+def _answer_columns(answers: Predictions, classes: Any) -> dict[str, Any]:
+    columns = {"predicted": classes[answers.labels]}
+    for kind, values in (("decision", answers.decisions), ("probability", answers.probabilities)):
+        if values is not None and values.ndim == 1:
+            columns[f"{kind}:{classes[-1]}"] = values
+        elif values is not None and values.shape[1] == len(classes):
+            columns |= {f"{kind}:{name}": values[:, number] for number, name in enumerate(classes)}
+    return columns
 
 
 def fits_of(folder: Path, run: int | None = None) -> pd.DataFrame:

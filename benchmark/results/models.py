@@ -75,7 +75,10 @@ class Models(Sequence[Any]):
         for name, value in (({} if pipeline is None else {"pipeline": pipeline}) | where).items():
             if name not in rows:
                 raise InputError(f"{name}: models have no such column. {suggest(name, rows.columns)}")
-            if not (fits := rows[name].astype(str) == str(value)).any():
+            fits = rows[name].astype(str) == str(value)
+            if not fits.any() and name in ("subject", "session"):  # a fold may have tested several
+                fits = rows[name].str.split().map(lambda names, one=str(value): one in names)
+            if not fits.any():
                 raise InputError(f"{name}: no such model has {value!r}. {suggest(value, rows[name].unique())}")
             rows = rows[fits]
         if len(rows) > 1:
@@ -87,11 +90,13 @@ class Models(Sequence[Any]):
         self._require_any()
         if isinstance(row, str):
             return self.get(row)
-        keys = self._keys[row]
+        try:
+            keys = np.array(self._keys)[row].tolist()
+        except IndexError:
+            fix = "Give a row number, a mask or a list of rows of `models.table`, or use `models.get`."
+            raise InputError(f"models: there are {len(self)}, and {row!r} chooses none of them. {fix}") from None
         return (
-            [read_model(self._folder, key) for key in keys]
-            if isinstance(row, slice)
-            else read_model(self._folder, keys)
+            read_model(self._folder, keys) if isinstance(keys, str) else [read_model(self._folder, key) for key in keys]
         )
 
     def __iter__(self) -> Iterator[Any]:

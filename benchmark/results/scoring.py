@@ -3,19 +3,24 @@
 import json
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from benchmark.errors import Unsuitable
-from benchmark.evaluations.metrics import Predictions, score
-from benchmark.evaluations.scorers import own_score
+from benchmark.evaluations.metadata import Metadata, requests_of
+from benchmark.evaluations.metrics import Predictions
+from benchmark.evaluations.scorers import at_time, labellings_for, named_score, own_score
 from benchmark.paradigms.trials import Origins
 from benchmark.results.cells import Cell, cells_of
 from benchmark.results.log import RunLog
+from benchmark.results.seeds import seed_columns, seed_warnings
 from benchmark.store.database import CrossValidation, ResultsStore
 from benchmark.store.provenance import SWEPT
+
+Answers = list[tuple[Any, Predictions]]  # for each fold, the true classes and the predictions
 
 
 @dataclass
@@ -46,16 +51,17 @@ def swept_columns(result: CrossValidation, tags: dict[str, Any]) -> dict[str, An
 
 def score_run(store: ResultsStore, run: int, log: RunLog, metric: str | None = None) -> Scores:
     """One row for each session, pipeline and metric: the mean over the folds that tested the session."""
-    scores = Scores()
+    scores, by_seed = Scores(), []
     for result, origins in stored_results(store, run):
-        classes, labels = np.unique(origins.label, return_inverse=True)
-        for cell in cells_of(store, result, origins):
+        classes, labels, own_labels = origins.classes, origins.codes, np.unique(origins.y)
+        for cell, answers in _points(store, result, origins):
             swept = swept_columns(result, cell.tags)
             about = {"task": result.task, "evaluation": result.evaluation, "dataset": cell.dataset}
             about["pipeline"] = result.pipeline
-            answers, tested = cell.answers(labels), np.unique(np.concatenate(cell.tested))
+            tested = np.unique(np.concatenate(cell.tested))
             for (truth, predictions), fold in zip(answers, cell.folds, strict=True):
-                scores.count(about | {"sweep": swept, "classes": classes.tolist()}, truth, predictions.labels)
+                if "times" not in fold.fit.details:
+                    scores.count(about | {"sweep": swept, "classes": classes.tolist()}, truth, predictions.labels)
                 log.note(f"{result.pipeline}: {note}" for note in fold.fit.details.get("notes", []))
             row = {
                 "subject": cell.subject,
@@ -74,27 +80,49 @@ def score_run(store: ResultsStore, run: int, log: RunLog, metric: str | None = N
                 with _logged(log, result, cell):
                     own = result.own_scores.get(name)
                     value = (
-                        _mean_score(name, answers, len(classes), result.seconds) if own is None else own.get(cell.name)
+                        _mean_score(name, answers, own_labels, result.seconds) if own is None else own.get(cell.name)
                     )
                     if value is not None:
-                        scores.rows.append(about | row | {"metric": name, "score": value} | swept)
+                        each = [] if own else _seed_scores(name, cell, answers, own_labels, result.seconds)
+                        by_seed.append(each or [value])
+                        scores.rows.append(about | row | {"metric": name, "score": value} | seed_columns(each) | swept)
+    log.note(seed_warnings(scores.rows, by_seed))
     return scores
+
+
+def _points(store: ResultsStore, result: CrossValidation, origins: Origins) -> Iterator[tuple[Cell, Answers]]:
+    """Each cell with its answers. That of a sliding classifier is one for each time."""
+    labels = origins.codes
+    for cell in cells_of(store, result, origins):
+        answers, times = cell.answers(labels), cell.folds[0].fit.details.get("times")
+        if answers[0][1].labels.ndim == 1:
+            yield cell, answers
+            continue
+        for at, time in enumerate(times or ()):
+            yield replace(cell, tags=cell.tags | {"time": time}), [(truth, at_time(its, at)) for truth, its in answers]
 
 
 def own_scores(
     store: ResultsStore, result: CrossValidation, origins: Origins, scorers: Mapping[str, Any], log: RunLog
 ) -> dict[str, dict[str, float]]:
     """What the user's scorers give, by metric and cell."""
-    classes, labels = np.unique(origins.label, return_inverse=True)
+    own = np.unique(origins.y)
+    labellings = {name: labellings_for(scorer, origins) for name, scorer in scorers.items()}
     found: dict[str, dict[str, float]] = {name: {} for name in scorers}
-    for cell in cells_of(store, result, origins) if scorers else ():
-        answers = cell.answers(labels)
+    metadata = Metadata(origins, np.arange(len(origins)))
+    for cell, answers in _points(store, result, origins) if scorers else ():
         for name, scorer in scorers.items():
             with _logged(log, result, cell):
                 if isinstance(scorer, str):
-                    found[name][cell.name] = _mean_score(scorer, answers, len(classes), result.seconds)
-                else:
-                    found[name][cell.name] = float(np.mean([own_score(name, scorer, *one, classes) for one in answers]))
+                    found[name][cell.name] = _mean_score(scorer, answers, own, result.seconds)
+                    continue
+                asked = requests_of(scorer, "score")
+                routed = [{key: metadata.of(its, index) for key, its in asked.items()} for index in cell.tested]
+                values = [
+                    own_score(name, scorer, *one, labellings[name], its)
+                    for one, its in zip(answers, routed, strict=True)
+                ]
+                found[name][cell.name] = float(np.mean(values))
     return found
 
 
@@ -108,9 +136,17 @@ def _logged(log: RunLog, result: CrossValidation, cell: Cell) -> Iterator[None]:
         log.fail(cell.dataset, cell.subject, result.pipeline, str(error))
 
 
-def _mean_score(metric: str, answers: list[tuple[Any, Predictions]], n_classes: int, seconds: float) -> float:
+def _seed_scores(metric: str, cell: Cell, answers: Answers, classes: NDArray[Any], seconds: float) -> list[float]:
+    """The score under each seed, if there are several."""
+    draws: dict[int, Answers] = {}
+    for fold, answer in zip(cell.folds, answers, strict=True):
+        draws.setdefault(fold.fit.details.get("draw", 0), []).append(answer)
+    return [_mean_score(metric, own, classes, seconds) for own in draws.values()] if len(draws) > 1 else []
+
+
+def _mean_score(metric: str, answers: Answers, classes: NDArray[Any], seconds: float) -> float:
     if metric == "itr":
         # The rate is convex in the accuracy, so a mean over small folds would flatter it.
         pooled = Predictions(np.concatenate([predictions.labels for _, predictions in answers]))
         answers = [(np.concatenate([truth for truth, _ in answers]), pooled)]
-    return float(np.mean([score(metric, truth, predictions, n_classes, seconds) for truth, predictions in answers]))
+    return float(np.mean([named_score(metric, truth, predictions, classes, seconds) for truth, predictions in answers]))

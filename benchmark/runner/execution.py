@@ -6,17 +6,17 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
-from benchmark.engine.fold import Fit
+from benchmark.engine.fold import Declined, Fit
 from benchmark.errors import Unsuitable, describe
-from benchmark.evaluations.base import Split
+from benchmark.evaluations.base import Split, place_of
 from benchmark.evaluations.metrics import default_metric
-from benchmark.paradigms.joining import check_size, common_channels
+from benchmark.paradigms.joining import check_size, common_channels, common_span
 from benchmark.paradigms.trials import Origins, Trials
 from benchmark.results.log import RunLog, name_subjects
 from benchmark.results.scoring import own_scores
 from benchmark.runner import tasks
 from benchmark.runner.options import Options
-from benchmark.runner.units import Unit, make_folds, objection, warnings_of
+from benchmark.runner.units import Unit, make_folds, objections, warnings_of
 from benchmark.runner.workers.pool import Failed, Pool
 from benchmark.store.database import CrossValidation, ResultsStore, StoredFold
 from benchmark.store.keys import environment_key, fold_keys, pipeline_key
@@ -94,7 +94,7 @@ class Execution:
         unit, used = fitting.unit, sorted({number for _, numbers in fitting.work for number in numbers})
         task = tasks.FitTask(
             subjects=[(source, loaded.cache_key) for _, source, loaded in unit.usable()],
-            across_datasets=unit.experiment.evaluation.scope == "all",
+            align=unit.experiment.evaluation.align if unit.experiment.evaluation.scope == "all" else None,
             pipelines=[unit.experiment.pipelines[number] for number in used],
             work=[(unit.folds[fold], [used.index(number) for number in numbers]) for fold, numbers in fitting.work],
             seed=self.options.seed,
@@ -120,7 +120,7 @@ class Execution:
                 outcome.checksum or f"trials {outcome.digest}"
             )
             self.audit.add_trials(outcome.origins, outcome.inspection, experiment.paradigm.name)
-            form = (outcome.sfreq, len(outcome.channels))
+            form = (outcome.layout.sfreq, len(outcome.layout.channels))
             self._forms.setdefault(experiment.label, {}).setdefault(form, []).append(source.subject)
         self.advance(_LOADING_SHARE)
         if len(unit.loaded) == len(unit.parts):
@@ -145,7 +145,9 @@ class Execution:
         """Split the unit's trials, and find the fits that the store lacks."""
         experiment, origins, usable = unit.experiment, unit.origins(), unit.usable()
         check_size(sum(loaded.n_bytes for _, _, loaded in usable), experiment.dataset.name)
-        self._channels(unit)
+        self.log.note(self._channels(unit)[1])
+        if experiment.evaluation.scope == "all":
+            self.log.warn(common_span([one.layout for _, _, one in usable], experiment.evaluation.align == "event")[1])
         folds, reasons, no_search = make_folds(experiment, origins, self.options.seed, self.options.save_models)
         for reason in reasons:
             self.log.skip(experiment.label, reason, unit.subject)
@@ -159,16 +161,25 @@ class Execution:
             if id(pipeline) not in self._pipeline_keys:
                 self._pipeline_keys[id(pipeline)] = pipeline_key(pipeline, self.options.seed, self.plain)
             pipelines.append((self._pipeline_keys[id(pipeline)], bool(pipeline.grid)))
-            if why_not := (no_search if pipeline.grid else None) or objection(pipeline, origins, folds):
-                self.log.skip(f"{pipeline.name} on {experiment.label}", why_not, unit.subject)
-                declined.add(number)
-            else:
+            why_not = objections(pipeline, origins, folds) | (no_search if pipeline.grid else {})
+            for fold, reason in why_not.items():
+                place = place_of(folds[fold].split, origins) * (len(why_not) < len(folds))
+                self.log.skip(f"{pipeline.name} on {experiment.label}", place + reason, unit.subject)
+                declined.add((fold, number))
+            if len(why_not) < len(folds):
                 self.log.warn(warnings_of(pipeline, origins))
-        unit.folds = folds
+        draws, tested = (
+            range(1, max(one.seeds for one in experiment.pipelines)),
+            [at for at, one in enumerate(folds) if len(one.split.test)],
+        )
+        places = [(at, 0) for at in range(len(folds))] + [(at, draw) for draw in draws for at in tested]
+        unit.folds = folds = [replace(folds[at], draw=draw) for at, draw in places]
         unit.keys = [fold_keys([loaded.digest for _, _, loaded in usable], fold, pipelines) for fold in folds]
         work, seen = [], set[str]()
         for fold, keys in enumerate(unit.keys):
-            wanted = {key: n for n, key in enumerate(keys) if key not in seen and n not in declined}
+            at, draw = places[fold]
+            running = [n for n, one in enumerate(experiment.pipelines) if draw < one.seeds and (at, n) not in declined]
+            wanted = {keys[n]: n for n in running if keys[n] not in seen}
             seen |= wanted.keys()  # repeats of a split can coincide, and so can two pipelines
             numbers = [number for key, number in wanted.items() if not self._has(key)]
             self.folds["reused"] += len(wanted) - len(numbers)
@@ -204,11 +215,16 @@ class Execution:
             return
         finished = {}
         for position, (fold, numbers) in enumerate(fitting.work):
-            split = unit.folds[fold].split
+            split, draw = unit.folds[fold].split, unit.folds[fold].draw
             for number in numbers:
                 fit = outcome.reason if isinstance(outcome, Failed) else outcome[position][used.index(number)]
                 if isinstance(fit, Fit):
+                    fit = replace(fit, details=fit.details | {"draw": draw}) if draw else fit
                     finished[unit.keys[fold][number]] = StoredFold(len(split.train), split.test, fit)
+                elif isinstance(fit, Declined):
+                    self.log.skip(
+                        f"{unit.experiment.pipelines[number].name} on {unit.experiment.label}", str(fit), unit.subject
+                    )
                 elif isinstance(outcome, Failed) and outcome.declined:
                     self.log.skip(unit.experiment.label, fit, unit.subject)
                 else:
@@ -225,19 +241,22 @@ class Execution:
 
     def _fail(self, unit: Unit, fold: int, number: int, reason: str, whole: bool) -> None:
         split = unit.folds[fold].split
-        tested = unit.origins().take(split.test if len(split.test) else split.train)
+        origins = unit.origins()
+        tested = origins.take(split.test if len(split.test) else split.train)
+        if not whole and unit.subject:
+            reason = place_of(split, origins) + reason
         twins = [
             one
             for one, key in zip(unit.experiment.pipelines, unit.keys[fold], strict=True)
-            if key == unit.keys[fold][number]
+            if key == unit.keys[fold][number] and unit.folds[fold].draw < one.seeds
         ]
         for dataset, subject in dict.fromkeys(zip(tested.dataset.tolist(), tested.subject.tolist(), strict=True)):
             for name in [""] if whole else [pipeline.name for pipeline in twins]:
                 self.log.fail(dataset, subject, name, reason)
 
-    def _channels(self, unit: Unit) -> tuple[str, ...]:
+    def _channels(self, unit: Unit) -> tuple[tuple[str, ...], list[str]]:
         intersect = unit.experiment.evaluation.scope == "all" or unit.experiment.paradigm.channels == "common"
-        return common_channels([(loaded.source, loaded.channels) for _, _, loaded in unit.usable()], intersect)
+        return common_channels([loaded.layout for _, _, loaded in unit.usable()], intersect)
 
     def _finish(self, unit: Unit) -> None:
         if unit.keys:
@@ -253,6 +272,7 @@ class Execution:
         folds = [
             (keys[number], fold.split, self._has(keys[number]))
             for keys, fold in zip(unit.keys, unit.folds, strict=True)
+            if fold.draw < experiment.pipelines[number].seeds
         ]
         refits = [(key, split.train.tolist()) for key, split, stored in folds if stored and not len(split.test)]
         result = CrossValidation(
@@ -265,7 +285,7 @@ class Execution:
             metrics=[metric] if isinstance(metric, str) else list(dict.fromkeys(metric)),
             score_by=evaluation.score_by,
             seconds=min(one.seconds for one in loaded) + evaluation.selection_pause,
-            n_channels=len(self._channels(unit)),
+            n_channels=len(self._channels(unit)[0]),
             trial_sets=[one.digest for one in loaded],
             folds=[(key, split.tags) for key, split, stored in folds if stored and len(split.test)],
             lost=[(split.test.tolist(), split.tags) for _, split, stored in folds if not stored],

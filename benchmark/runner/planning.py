@@ -67,6 +67,7 @@ def plan(
         found = _match(dataset, paradigms, pipelines, log)
         _refuse_equal_names("paradigms", [(one.name, one._document.path if one._document else "") for one, _ in found])
         log.note(_unlike_trials(dataset, [one for one, _ in found]))
+        log.note(note for one, _ in found for note in left_out(dataset, one) if not one.filter_bank or len(found) == 1)
         experiments += [Experiment(dataset, subjects[dataset.name], one, evaluation, its) for one, its in found]
         together = [(f"{one.task(dataset)}, {pipeline.name}", pipeline) for one, its in found for pipeline in its]
         distinct = {(name, id(pipeline)): (pipeline.name, pipeline.path or "", name) for name, pipeline in together}
@@ -110,8 +111,6 @@ def _match(
                 continue
             if chosen or pipeline.paradigms or not placed:
                 found.setdefault(identity, (paradigm, {}))[1][id(pipeline)] = pipeline
-            if not (chosen or pipeline.paradigms or placed):
-                log.note(left_out(dataset, paradigm))
             placed = True
         for name, why in reasons.items() if chosen or not placed else ():
             log.skip(f"{dataset.name} ({name})", why)
@@ -122,7 +121,9 @@ def _match(
 
 def usual_paradigms(dataset: Dataset) -> list[Paradigm]:
     """For estimators that name none. The first that suits the dataset is taken."""
-    return [load_paradigm(name) for name in _USUAL_PARADIGMS[dataset.paradigm]]
+    usual = [load_paradigm(name) for name in _USUAL_PARADIGMS[dataset.paradigm]]
+    is_chosen = getattr(dataset, "_label_values", None) and len(dataset.events) > 2  # each label of an array is meant
+    return usual[-1:] if is_chosen and dataset.paradigm == "imagery" else usual
 
 
 def left_out(dataset: Dataset, paradigm: Paradigm) -> list[str]:

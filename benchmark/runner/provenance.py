@@ -20,6 +20,8 @@ _LIBRARIES = ("numpy", "scipy", "scikit-learn", "mne", "pyriemann", "moabb", "pa
 _FOR_CLEANING = ("mne-icalabel", "onnxruntime")
 # Where the files are, and which metric is reported, change no prediction.
 _NO_PART_OF_A_MEANING = ("files", "folder", "metric")
+# At its default, a key that the first release lacked must not keep its results from merging with today's.
+_LATER_KEYS = {"times_from": "interval", "bad_channels": "drop", "align": "event", "reference": None}
 
 
 def describe_run(experiments: Sequence[Experiment], options: Options, study: str | None) -> Provenance:
@@ -51,7 +53,11 @@ def _meanings(experiments: Sequence[Experiment]) -> dict[str, str]:
     for one in {id(one): one for one in experiments}.values():
         for kind in ("dataset", "paradigm", "evaluation"):
             part = getattr(one, kind)
-            settings = {key: value for key, value in part.settings().items() if key not in _NO_PART_OF_A_MEANING}
+            settings = {
+                key: value
+                for key, value in _settings(part).items()
+                if key not in _NO_PART_OF_A_MEANING and _LATER_KEYS.get(key, ...) != value
+            }
             meanings[f"the {kind} {part.name}"] = digest(type(part).__name__, settings, part._own_source)
         # Pipelines for different kinds of data may share a name.
         for pipeline in one.pipelines:
@@ -60,11 +66,16 @@ def _meanings(experiments: Sequence[Experiment]) -> dict[str, str]:
     return meanings
 
 
+def _settings(part: Any) -> dict[str, Any]:
+    return {key: value for key, value in part.settings().items() if value is not None or key not in _LATER_KEYS}
+
+
 def _pipeline_meaning(pipeline: Pipeline) -> str:
+    seeds = [pipeline.seeds] * (pipeline.seeds > 1)
     if pipeline.path is None:
-        return fingerprint([pipeline.estimator, pipeline.grid])
+        return fingerprint([pipeline.estimator, pipeline.grid, *seeds])
     written = [(pipeline.written or {}).get(key) for key in ("pipeline", "param_grid")]
-    return digest(json.dumps(written), *sorted(map(as_written, pipeline.own_files.values())))
+    return digest(json.dumps(written + seeds), *sorted(map(as_written, pipeline.own_files.values())))
 
 
 def _dataset(experiment: Experiment) -> dict[str, Any]:

@@ -41,6 +41,16 @@ def with_paradigms(pipelines: Sequence[Pipeline]) -> list[Pipeline]:
     ]
 
 
+def _scorer_of(paradigm: Any) -> Any:
+    """What a paradigm object of MOABB scores by, where that is not our default."""
+    if not is_moabb_paradigm(paradigm) or isinstance(paradigm, type):
+        return None
+    is_own = not next(kind for kind in type(paradigm).__mro__ if "scoring" in vars(kind)).__module__.startswith(
+        "moabb."
+    )
+    return paradigm.scoring if is_own or "SSVEP" in type(paradigm).__name__ else getattr(paradigm, "scorer", None)
+
+
 def with_moabbs_settings(arguments: dict[str, Any]) -> dict[str, Any]:
     """An evaluation object of MOABB also holds datasets, a paradigm and a seed, and a paradigm may hold a scorer."""
     arguments, evaluation = dict(arguments), arguments["evaluation"]
@@ -51,7 +61,9 @@ def with_moabbs_settings(arguments: dict[str, Any]) -> dict[str, Any]:
             raise InputError(
                 f"evaluation: its random_state is not the run's seed. Add seed={evaluation.random_state!r}."
             )
-    scorers = [getattr(one, "scorer", None) for one in as_list(arguments["paradigm"])]
+        if getattr(evaluation, "save_model", False) and "save_models" in arguments:
+            arguments["save_models"] = True
+    scorers = [_scorer_of(one) for one in as_list(arguments["paradigm"])]
     if arguments["metric"] is None and any(scorer is not None for scorer in scorers):
         if any(scorer != scorers[0] for scorer in scorers):
             raise InputError(

@@ -8,7 +8,7 @@ from benchmark.definitions.pipelines import Pipeline
 from benchmark.engine.fitting import Engine
 from benchmark.engine.fold import Fit, Fold
 from benchmark.errors import InputError
-from benchmark.paradigms.joining import check_size, join_trials, to_lowest_rate, to_shortest_window
+from benchmark.paradigms.joining import Layout, align_datasets, check_size, join_trials
 from benchmark.paradigms.loader import TrialLoader
 from benchmark.paradigms.trials import Origins, Trials
 from benchmark.store.keys import environment_key
@@ -22,12 +22,10 @@ class Loaded:
     digest: str
     checksum: str
     origins: Origins
-    sfreq: float
-    channels: tuple[str, ...]
+    layout: Layout
     seconds: float
     """How long the user must attend for one decision."""
     n_bytes: int
-    source: str
     notes: tuple[str, ...]
     inspection: Any
 
@@ -36,7 +34,8 @@ class Loaded:
 class FitTask:
     subjects: Sequence[tuple[TrialLoader, str]]
     """Each with its cache key."""
-    across_datasets: bool
+    align: str | None
+    """How several datasets are joined; None for one."""
     pipelines: Sequence[Pipeline]
     work: Sequence[tuple[Fold, Sequence[int]]]
     """Each fold, with the positions of the pipelines to fit on it."""
@@ -53,11 +52,9 @@ def load(source: TrialLoader, inspect: Callable[[Trials], Any]) -> Loaded:
         digest=trials.digest(),
         checksum=trials.checksum,
         origins=trials.origins,
-        sfreq=trials.sfreq,
-        channels=trials.channels,
+        layout=Layout.of(trials),
         seconds=trials.facts.get("decision_seconds") or trials.data.shape[2] / trials.sfreq,
         n_bytes=trials.data.nbytes,
-        source=trials.source,
         notes=trials.notes,
         inspection=inspect(trials),
     )
@@ -71,7 +68,7 @@ def fit(task: FitTask) -> list[dict[int, Fit | str]]:
         raise InputError("a worker has other versions of benchmark or its libraries. Install the same on all of them.")
     key = (
         tuple(cache_key for _, cache_key in task.subjects),
-        task.across_datasets,
+        task.align,
         task.seed,
         task.plain,
         task.save_models,
@@ -90,7 +87,7 @@ def _joined(task: FitTask) -> Trials:
     parts = [source.reload(cache_key) for source, cache_key in task.subjects]
     source = task.subjects[0][0]
     check_size(sum(part.data.nbytes for part in parts), source.dataset.name)
-    if task.across_datasets:
-        parts = to_shortest_window(to_lowest_rate(parts))
-    intersect = task.across_datasets or source.paradigm.channels == "common"
+    if task.align:
+        parts = align_datasets(parts, by_event=task.align == "event")
+    intersect = bool(task.align) or source.paradigm.channels == "common"
     return join_trials(parts, intersect, trim=source.paradigm.resample is not None)

@@ -62,24 +62,22 @@ def units_of(experiments: Sequence[Experiment], seed: int) -> list[Unit]:
 
 def make_folds(
     experiment: Experiment, origins: Origins, seed: int, refit: bool = False
-) -> tuple[list[Fold], list[str], str | None]:
-    """The folds, the reasons for any that were declined, and why no grid can be searched in them, if none can."""
-    evaluation, classes = experiment.evaluation, np.unique(origins.label)
-    wanted = experiment.classes
-    if missing := sorted(set(wanted) - set(classes.tolist())):
+) -> tuple[list[Fold], list[str], dict[int, str]]:
+    """The folds, the reasons for any that were declined, and for those in which no grid can be searched, why."""
+    evaluation, classes = experiment.evaluation, origins.classes
+    if missing := sorted(set(experiment.classes) - set(classes.tolist())):
         raise Unsuitable(f"there is no trial of {', '.join(missing)}. Check the dataset's 'events'.")
     splits, reasons = evaluation.splits(origins, seed)
-    for split in splits:
-        if missing := sorted(set(wanted) - set(origins.label[split.train].tolist())):
-            raise Unsuitable(f"a training set would hold no trial of {', '.join(missing)}. Use another --evaluation.")
     splits += whole_sets(splits, len(origins)) if refit else []
     tune_by = evaluation.tune_by or default_metric(len(classes))
-    try:
-        searching = any(pipeline.grid for pipeline in experiment.pipelines)
-        inner = [evaluation.inner_splits(split, origins, seed) if searching else [] for split in splits]
-    except Unsuitable as reason:
-        return [Fold(split, [], tune_by) for split in splits], reasons, str(reason)
-    return [Fold(split, pairs, tune_by) for split, pairs in zip(splits, inner, strict=True)], reasons, None
+    folds, no_search, searching = [], {}, any(pipeline.grid for pipeline in experiment.pipelines)
+    for number, split in enumerate(splits):
+        try:
+            folds.append(Fold(split, evaluation.inner_splits(split, origins, seed) if searching else [], tune_by))
+        except Unsuitable as reason:
+            folds.append(Fold(split, [], tune_by))
+            no_search[number] = str(reason)
+    return folds, reasons, no_search
 
 
 def whole_sets(splits: Sequence[Split], count: int) -> list[Split]:
@@ -93,15 +91,16 @@ def whole_sets(splits: Sequence[Split], count: int) -> list[Split]:
     return [Split(one, one[:0], groups=groups[one] if groups[one].max() >= 0 else None) for one in wholes]
 
 
-def objection(pipeline: Pipeline, origins: Origins, folds: Sequence[Fold]) -> str | None:
-    """Why a step declines training sets this small, if one does."""
-    steps = [step for step in parts_of(pipeline.estimator) if hasattr(step, "check_training")]
-    try:
-        for step in steps if folds else ():
-            step.check_training(min(min(Counter(origins.label[fold.split.train]).values()) for fold in folds))
-    except Unsuitable as reason:
-        return str(reason)
-    return None
+def objections(pipeline: Pipeline, origins: Origins, folds: Sequence[Fold]) -> dict[int, str]:
+    """For each fold whose training set a step declines as too small, why."""
+    steps, found = [step for step in parts_of(pipeline.estimator) if hasattr(step, "check_training")], {}
+    for number, fold in enumerate(folds):
+        try:
+            for step in steps:
+                step.check_training(min(Counter(origins.label[fold.split.train]).values()))
+        except Unsuitable as reason:
+            found[number] = str(reason)
+    return found
 
 
 def warnings_of(pipeline: Pipeline, origins: Origins) -> list[str]:

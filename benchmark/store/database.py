@@ -183,7 +183,8 @@ class ResultsStore:
     ) -> None:
         with self._transaction():
             for digest, origins in trial_sets.items():
-                text = json.dumps({name: column.tolist() for name, column in origins.columns().items()})
+                columns = {name: column.tolist() for name, column in origins.columns().items()}
+                text = json.dumps(columns | ({} if origins.values is None else {"values": origins.values}))
                 self._db.execute("INSERT OR IGNORE INTO trial_sets VALUES (?, ?)", (digest, text))
             rows = [(run, position, json.dumps(vars(result))) for result in results]
             self._db.executemany("INSERT INTO results VALUES (?, ?, ?)", rows)
@@ -197,7 +198,10 @@ class ResultsStore:
     def origins(self, digests: Sequence[str]) -> Origins:
         with self._decoding():
             texts = [self._rows("SELECT origins FROM trial_sets WHERE digest = ?", digest)[0][0] for digest in digests]
-            return Origins.join([Origins(**{k: np.array(v) for k, v in json.loads(text).items()}) for text in texts])
+            parts: list[Any] = [
+                {k: v if k == "values" else np.array(v) for k, v in json.loads(text).items()} for text in texts
+            ]
+            return Origins.join([Origins(**part) for part in parts])
 
     def begin_run(self) -> int:
         with self._transaction():

@@ -27,5 +27,6 @@ def fold_keys(trial_sets: Sequence[str], fold: Fold, pipelines: Sequence[tuple[s
     """
     split = fold.split
     outer = digest(list(trial_sets), split.train, split.test, split.select, split.groups)
+    outer = digest(outer, split.target, split.labelled, split.trialwise, fold.draw)
     searched = digest(outer, fold.tune_by, *(index for pair in fold.inner for index in pair))
     return [digest(searched if has_grid else outer, key) for key, has_grid in pipelines]

@@ -9,9 +9,10 @@ from sklearn.pipeline import make_pipeline
 
 import benchmark
 from benchmark.datasets.load import load_dataset
-from benchmark.engine.epochs import as_epochs, caveats, takes_epochs
+from benchmark.engine.epochs import caveats, takes_epochs
 from benchmark.methods.ssvep import CCA
 from benchmark.paradigms.cutting import cut_subject
+from benchmark.paradigms.epochs import as_epochs
 from benchmark.paradigms.load import load_paradigm
 from tests.paradigms.as_moabb import as_moabb
 

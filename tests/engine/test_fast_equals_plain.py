@@ -188,7 +188,7 @@ def test_each_kernel_and_each_trap_beside_the_others(flaw):
     chosen = [Pipeline("p", make_pipeline(*steps, lda), grid) for steps in beginnings]
     chosen += [Pipeline("p", make_pipeline(Covariances("oas"), last)) for last in (MDM(), FgMDM())]
     # Without shrinkage, covariances of an average reference are singular, and fail on both paths.
-    assert assert_same(simulated(0, flaw=flaw), chosen) == 2 * (len(chosen) - (flaw == "average reference"))
+    assert assert_same(simulated(0, flaw=flaw), chosen) == 2 * len(chosen)
 
 
 SEEN = []

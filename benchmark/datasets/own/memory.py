@@ -1,16 +1,16 @@
 """Data that is already in Python: MNE objects, or arrays of trials."""
 
-import sys
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from pydantic import PrivateAttr, ValidationError
 
 from benchmark.datasets.own.assembly import OwnData, Run
-from benchmark.datasets.own.files import ONLY
+from benchmark.datasets.own.files import BLANK
 from benchmark.datasets.own.guess import guess, timeline_of
+from benchmark.datasets.own.held import PER_TRIAL, Held, by_subject, is_mne, per_trial_fields, split_arrays
 from benchmark.datasets.readers.arrays import from_variables
 from benchmark.datasets.readers.contents import Continuous, Cut
 from benchmark.datasets.readers.native import cut_of, in_declared_unit
@@ -20,20 +20,15 @@ from benchmark.datasets.recording import CutRecording, Recording
 from benchmark.definitions.schema import explain
 from benchmark.definitions.tables import as_text
 from benchmark.errors import InputError, suggest
+from benchmark.ordering import natural_order
 
-_ORIGINS = ("subject", "session", "run", "block")
 _NO_RATE = (
     "No sampling rate is given, so the trials are used as they are, with no filter. To filter them, pass "
     "benchmark.in_memory(X, y, groups, sfreq=...)."
 )
 
 
-@dataclass(frozen=True)
-class _Held:
-    session: str
-    run: str
-    content: Any
-    """An MNE object, or the variables X, y and perhaps block."""
+_EXACT_MEGA = 2.0**20  # stands in for a million, without its rounding
 
 
 class InMemory(OwnData):
@@ -42,8 +37,9 @@ class InMemory(OwnData):
     prepared: bool = False
     """The trials have no known rate, and are used as they are."""
 
-    _held: dict[str, list[_Held]] = PrivateAttr(default_factory=dict)
+    _held: dict[str, list[Held]] = PrivateAttr(default_factory=dict)
     _notes: tuple[str, ...] = PrivateAttr(())
+    _label_values: dict[str, Any] | None = PrivateAttr(None)  # class name: the value that it has in the user's y
 
     @property
     def has_rate(self) -> bool:
@@ -55,7 +51,18 @@ class InMemory(OwnData):
     def recordings(self, subject: str, classes: Sequence[str]) -> Iterator[Recording | CutRecording]:
         if subject not in self._held:
             raise InputError(f"{self.name} has no subject {subject}. {suggest(subject, self._held)}")
-        return self.assemble(subject, self._runs(subject))
+        assembled = self.assemble(subject, self._runs(subject))
+        for recording, held in zip(assembled, self._held[subject], strict=True):
+            if isinstance(recording, CutRecording):
+                # Trials may have been left out. Their rows came along in the place of the blocks.
+                rows = list(map(int, recording.blocks or ()))
+                recording = replace(recording, **per_trial_fields(_columns_of(held), rows, recording.run))
+                recording = replace(recording, to_microvolts=_EXACT_MEGA) if self._is_exact(held) else recording
+            yield recording
+
+    def _is_exact(self, held: Held) -> bool:
+        """Microvolts reach the steps bit for bit, since the last bit can break a tie."""
+        return self.unit == "uV" and not is_mne(held.content)
 
     def _runs(self, subject: str) -> Iterator[Run]:
         import mne
@@ -71,12 +78,20 @@ class InMemory(OwnData):
                     signal = cut_of(held.content.copy(), self)
                 else:
                     assert self.arrays is not None
-                    signal = from_variables(held.content, self.arrays, self)
+                    if self._is_exact(held):
+                        signal = from_variables(held.content, self.arrays, self.model_copy(update={"unit": "V"}))
+                        signal.data /= _EXACT_MEGA  # type: ignore[union-attr]
+                    else:
+                        signal = from_variables(held.content, self.arrays, self)
+            if isinstance(signal, Cut):
+                signal.blocks = list(map(str, range(len(signal.data))))
             signal.notes += map(Assumption, self._notes)
             yield Run(signal=signal, source=source, session=held.session, run=held.run)
 
 
-def in_memory(data: Any, y: Any = None, groups: Any = None, *, start: float = 0.0, **keys: Any) -> InMemory:
+def in_memory(
+    data: Any, y: Any = None, groups: Any = None, *, start: float = 0.0, sample_weight: Any = None, **keys: Any
+) -> InMemory:
     """Make a dataset of MNE objects or of arrays. The data is never changed.
 
     Parameters
@@ -87,9 +102,13 @@ def in_memory(data: Any, y: Any = None, groups: Any = None, *, start: float = 0.
     y : array-like of shape (trials,), optional
         The label of each trial of an array.
     groups : array-like of shape (trials,), dict or pandas.DataFrame, optional
-        The subject of each trial of an array, or any of the columns `subject`, `session`, `run` and `block`.
+        The subject of each trial of an array, or any of the columns `subject`, `session`, `run`, `block`, `trial`,
+        `stretch` and `sample_weight`. Windows of one trial share a `trial`, a `stretch`, or a `block` of one class.
+        Epochs may hold the last four in their metadata.
     start : float
         The time of an array's first sample, in seconds from the event.
+    sample_weight : array-like of shape (trials,), optional
+        For the steps and scorers that request it.
     **keys
         Those of a dataset file: name, paradigm, events, interval, sfreq, channels, unit, exclude_channels,
         events_from and phases. The paradigm, events and interval are guessed, and announced, if they are left out.
@@ -109,12 +128,12 @@ def in_memory(data: Any, y: Any = None, groups: Any = None, *, start: float = 0.
     keys = {"name": "InMemory"} | {key: _plain(value) for key, value in keys.items() if value is not None}
     notes: list[str] = []
     if y is None and not isinstance(data, np.ndarray):
-        held = _by_subject(data)
+        if groups is not None or sample_weight is not None:
+            raise InputError("in_memory: groups and sample_weight are for arrays. Give epochs these as their metadata.")
+        held = by_subject(data)
     else:
-        held = _split_arrays(data, y, groups)
-        has_blocks = "block" in next(iter(held.values()))[0].content
-        arrays = {"data": "X", "labels": "y", "axes": ("trial", "channel", "time"), "start": start}
-        keys["arrays"] = arrays | ({"blocks": "block"} if has_blocks else {})
+        held, notes = split_arrays(data, y, groups, sample_weight)
+        keys["arrays"] = {"data": "X", "labels": "y", "axes": ("trial", "channel", "time"), "start": start}
         if "unit" not in keys and (trials := np.asarray(data)).dtype.kind in "fiu":
             # Once for all subjects, which would otherwise be scaled differently where the size is borderline.
             keys["unit"], note = infer_unit(amplitude(trials[:: len(trials) // 100 + 1]))
@@ -124,18 +143,19 @@ def in_memory(data: Any, y: Any = None, groups: Any = None, *, start: float = 0.
                 raise InputError("in_memory: times and frequencies need the sampling rate. Add sfreq=, in hertz.")
             keys |= {"sfreq": 1.0, "prepared": True}
             notes.append(_NO_RATE)
-    blank = {"paradigm": "imagery", "events": {"any": "*"}, "interval": (0, 1)}
     try:
-        dataset = InMemory.model_validate(blank | keys)
+        dataset = InMemory.model_validate(BLANK | keys)
     except ValidationError as error:
         raise InputError(f"in_memory: {explain(InMemory, error)[1]}") from None
     dataset._held = held
-    if missing := [key for key in blank if key not in keys]:
+    if missing := [key for key in BLANK if key not in keys]:
         guessed, note = _guessed(dataset, keys)
         dataset = dataset.with_keys(**guessed)
         notes += [f"{note} To change this, give {', '.join(missing)} to benchmark.in_memory."] if note else []
     if dataset.prepared and dataset.paradigm == "ssvep":
         raise InputError("SSVEP trials need their sampling rate. Pass benchmark.in_memory(X, y, groups, sfreq=...).")
+    if y is not None and "events" not in keys:
+        dataset._label_values = _own_labels(y, dataset.events)
     dataset._notes = tuple(notes)
     return dataset
 
@@ -147,7 +167,7 @@ def from_python(obj: object) -> InMemory | None:
     first = obj
     while isinstance(first, Mapping | list | tuple) and first:
         first = next(iter(first.values() if isinstance(first, Mapping) else first))
-    return in_memory(obj) if _is_mne(first) else None
+    return in_memory(obj) if is_mne(first) else None
 
 
 def _guessed(dataset: InMemory, keys: Mapping[str, Any]) -> tuple[dict[str, Any], str]:
@@ -161,6 +181,9 @@ def _guessed(dataset: InMemory, keys: Mapping[str, Any]) -> tuple[dict[str, Any]
     if "events" in keys:
         named = guess([[(0, name, 0) for name in dataset.events]], paradigm=keys.get("paradigm"))
         found = replace(found, paradigm=named.paradigm, events=dataset.events)
+    elif spans:  # whoever has cut trials has chosen them, so each label is a class
+        others = [text for text in sorted(found.counts, key=natural_order) if text not in found.events.values()]
+        found = replace(found, events=found.events | {text: text for text in others})
     if spans:
         found = replace(found, interval=(max(span[0] for span in spans), min(span[1] for span in spans)))
     if not found.events:
@@ -171,61 +194,25 @@ def _guessed(dataset: InMemory, keys: Mapping[str, Any]) -> tuple[dict[str, Any]
     return found.keys(), "" if spans and {"paradigm", "events"} <= set(keys) else str(found)
 
 
-def _is_mne(obj: object) -> bool:
-    mne = sys.modules.get("mne")
-    return mne is not None and isinstance(obj, mne.io.BaseRaw | mne.BaseEpochs)
+def _own_labels(y: Any, events: Mapping[str, Any]) -> dict[str, Any] | None:
+    """None where scikit-learn would not take the values as classes, such as frequencies with decimals."""
+    values = {as_text(value): value for value in np.asarray(list(y)).tolist()}
+    if not all(isinstance(value, str) or value == int(value) for value in values.values()):
+        return None
+    whole = {text: int(value) if isinstance(value, float) else value for text, value in values.items()}
+    return {name: whole[code] for name, code in events.items() if code in whole}
+
+
+def _columns_of(held: Held) -> Mapping[str, Any]:
+    if not is_mne(held.content):
+        return held.columns
+    epochs = held.content if held.content.preload else held.content.copy().drop_bad(verbose="error")
+    return {name: epochs.metadata[name] for name in PER_TRIAL if name in getattr(epochs.metadata, "columns", ())} | {
+        "sample": epochs.events[:, 0]
+    }
 
 
 def _plain(value: Any) -> Any:
     if isinstance(value, Mapping):
         return {key: _plain(item) for key, item in value.items()}
     return value.tolist() if hasattr(value, "tolist") else value
-
-
-def _named(level: Any) -> list[tuple[str, Any]]:
-    if isinstance(level, Mapping):
-        return [(as_text(name), item) for name, item in level.items()]
-    items = level if isinstance(level, list | tuple) else [level]
-    return [(str(number), item) for number, item in enumerate(items, 1)]
-
-
-def _by_subject(data: Any) -> dict[str, list[_Held]]:
-    held = {
-        subject: [
-            _Held(session, run, content)
-            for session, runs in (_named(sessions) if isinstance(sessions, Mapping) else [(ONLY, sessions)])
-            for run, content in _named(runs)
-        ]
-        for subject, sessions in _named(data)
-    }
-    if not held or not all(runs and all(_is_mne(run.content) for run in runs) for runs in held.values()):
-        raise InputError("in_memory: give Raw or Epochs objects of MNE, or an array of trials with its labels y.")
-    return held
-
-
-def _split_arrays(data: Any, y: Any, groups: Any) -> dict[str, list[_Held]]:
-    trials = np.asarray(data)
-    if trials.ndim != 3 or not trials.size:
-        raise InputError(f"in_memory: X has the shape {trials.shape}. Give it as (trials, channels, samples).")
-    columns = dict(groups.items()) if hasattr(groups, "columns") or isinstance(groups, Mapping) else {"subject": groups}
-    if not set(columns) & set(_ORIGINS):
-        raise InputError(f"in_memory: groups has none of the columns {', '.join(_ORIGINS)}. Rename them.")
-    texts = {}
-    for name, values in {"y": y, **{name: columns.get(name) for name in _ORIGINS}}.items():
-        if (name == "y" or values is not None) and np.shape(values) != (len(trials),):
-            raise InputError(
-                f"in_memory: {name if name == 'y' else 'groups'} has the shape {np.shape(values)}. Give one value "
-                f"for each of the {len(trials)} trials."
-            )
-        texts[name] = np.array([ONLY] * len(trials) if values is None else [as_text(value) for value in list(values)])
-    held: dict[str, list[_Held]] = {}
-    origins = list(zip(*(texts[name].tolist() for name in _ORIGINS[:3]), strict=True))
-    for subject, session, run in dict.fromkeys(origins):
-        taken = (texts["subject"] == subject) & (texts["session"] == session) & (texts["run"] == run)
-        variables = {"X": trials[taken], "y": texts["y"][taken]}
-        variables |= {"block": texts["block"][taken]} if "block" in columns else {}
-        held.setdefault(subject, []).append(_Held(session, run, variables))
-    for runs in held.values():
-        sessions = [run.session for run in runs]
-        runs.sort(key=lambda run, sessions=sessions: sessions.index(run.session))  # type: ignore[misc]
-    return held

@@ -74,7 +74,7 @@ def read_runs(out: Path) -> pd.DataFrame:
 def _runs(out: Path) -> Iterator[dict[str, Any]]:
     with ResultsStore(out) as store:
         for result, origins in stored_results(store, store.last_run()[0]):
-            classes, labels = np.unique(origins.label, return_inverse=True)
+            classes, labels = origins.classes, origins.codes
             datasets = " and ".join(dict.fromkeys(origins.dataset.tolist())) + " (simulated)" * result.simulated
             for number, (key, tags) in enumerate(result.folds, 1):
                 fold = store.fold(key)
