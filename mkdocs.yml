@@ -23,6 +23,7 @@ nav:
       - moabb.md
   - Define:
       - pipelines.md
+      - steps.md
       - datasets.md
       - own-data.md
       - paradigms.md
