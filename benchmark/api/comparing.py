@@ -10,9 +10,12 @@ from benchmark.report.comparison import Comparison
 from benchmark.report.files import slug
 from benchmark.results.score_tables import load_scores
 from benchmark.statistics.analysis import analyse, as_json
+from benchmark.statistics.rule import Rule
 
 
-def compare(scores: Any, *, metric: str | None = None) -> Comparison:
+def compare(
+    scores: Any, *, metric: str | None = None, verdict: str | None = None, margin: float | None = None
+) -> Comparison:
     """Rank the pipelines and say which differ. Nothing is written.
 
     Each subject counts once, with the mean of its sessions. Scores of different tasks, evaluations or metrics are
@@ -26,6 +29,12 @@ def compare(scores: Any, *, metric: str | None = None) -> Comparison:
         `benchmark.load` returns.
     metric : str, optional
         Compare by this metric alone. A results folder gives any metric, from its stored predictions.
+    verdict : {"familywise", "paper"}, optional
+        `familywise` keeps the chance of any false winner in a table at 5%. `paper` is the MOABB paper's rank test,
+        which does not. Default: the rule that the run used, else `familywise`.
+    margin : float, optional
+        The smallest difference that matters, in the unit of the score. Pairs shown to differ by less are called
+        equivalent, and undecided ones get the number of subjects that would show it. Default: the run's, else none.
 
     Returns
     -------
@@ -39,6 +48,7 @@ def compare(scores: Any, *, metric: str | None = None) -> Comparison:
 
     References
     ----------
+    Westfall and Young (1993), Resampling-Based Multiple Testing, Wiley.
     Noguchi, Gel, Brunner and Konietschke (2012), Journal of Statistical Software 50(12).
     Jayaram and Barachant (2018), Journal of Neural Engineering 15(6).
 
@@ -52,8 +62,12 @@ def compare(scores: Any, *, metric: str | None = None) -> Comparison:
     0  CSP  TS       -0.05     TS
     """
     table, record = load_scores(scores, metric)
+    rule = Rule.of(record.settings if record else table.attrs)
+    if isinstance(scores, Comparison) and scores.stats:
+        rule = Rule(scores.stats[0]["rule"], scores.stats[0]["margin"])
+    rule = Rule(rule.verdict if verdict is None else verdict, rule.margin if margin is None else margin)
     try:
-        return Comparison(table, analyse(table), record)
+        return Comparison(table, analyse(table, rule), record)
     except InputError as error:
         raise InputError(f"{scores if isinstance(scores, str | os.PathLike) else 'scores'}: {error}") from None
 
@@ -61,7 +75,14 @@ def compare(scores: Any, *, metric: str | None = None) -> Comparison:
 stats = compare
 
 
-def report(scores: Any, *, out: str | Path | None = None, metric: str | None = None) -> Path:
+def report(
+    scores: Any,
+    *,
+    out: str | Path | None = None,
+    metric: str | None = None,
+    verdict: str | None = None,
+    margin: float | None = None,
+) -> Path:
     """Write `report.html`, `stats.json`, the plots and the tables.
 
     Parameters
@@ -71,7 +92,7 @@ def report(scores: Any, *, out: str | Path | None = None, metric: str | None = N
     out : str or pathlib.Path, optional
         The folder to write to. Default: the results folder that was given (with `metric`, a subfolder of it),
         `NAME-report` for the file `NAME.csv`, and otherwise `scores-report`.
-    metric : str, optional
+    metric, verdict, margin : optional
         As for `compare`.
 
     Returns
@@ -88,7 +109,7 @@ def report(scores: Any, *, out: str | Path | None = None, metric: str | None = N
     """
     from benchmark.report.outputs import write_report
 
-    found = compare(scores, metric=metric)
+    found = compare(scores, metric=metric, verdict=verdict, margin=margin)
     source = Path(scores).expanduser() if isinstance(scores, str | os.PathLike) else None
     if out is None and source and source.is_dir():
         out = source / slug(metric) if metric else source  # another metric must not contradict the folder's scores.csv

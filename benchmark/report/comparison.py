@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from benchmark.console import as_html, as_text
+from benchmark.console import Table, as_html, as_text
 from benchmark.errors import InputError, suggest
 from benchmark.report import layout, wording
+from benchmark.report.sentences import failures
 from benchmark.report.terminal import summary
 from benchmark.report.view import views_of
 from benchmark.store.provenance import Provenance
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _RANKING = ["group", "rank", "pipeline", "mean", "ci_low", "ci_high", "relative_effect", "n_subjects"]
-_PAIRS = ["group", "a", "b", "difference", "ci_low", "ci_high", "p_bonferroni", "verdict", "better", "n_subjects"]
+_PAIRS = ["group", "a", "b", "difference", "ci_low", "ci_high", "p_verdict", "verdict", "better", "n_subjects"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -138,17 +139,22 @@ class Comparison:
             f"Give the number of one, or words from its title:{choices}"
         )
 
+    def _blocks(self) -> list[str | Table]:
+        told = vars(self.record) if self.record else self.scores.attrs
+        leaks = dict.fromkeys(one["dataset"] for one in told.get("findings", ()) if one["level"] == "leak")
+        warning = f"The audit found a leak in {wording.listing(list(leaks))}: scores may be too high." * bool(leaks)
+        return [*summary(self.stats), failures(told.get("failures", [])), warning]
+
     def __str__(self) -> str:
-        return as_text(summary(self.stats))
+        return as_text(self._blocks())
 
     def __repr__(self) -> str:
-        orders = (
-            f"{wording.full_title(entry)}: {wording.listing(entry['ranking'], 5) or 'a curve'}" for entry in self.stats
-        )
-        return f"<Comparison of {len(self.scores)} scores, best first. {'; '.join(orders)}>"
+        ranked = [entry for entry in self.stats if entry["pipeline"] is None]
+        orders = "".join(f". {wording.title(x)}, best first: {wording.listing(x['ranking'], 5)}" for x in ranked)
+        return f"<Comparison of {len(self.scores)} scores{orders}>"
 
     def _repr_html_(self) -> str:
-        return as_html(summary(self.stats))
+        return as_html(self._blocks())
 
 
 def _with_bounds(values: dict[str, Any], key: str) -> dict[str, Any]:

@@ -75,20 +75,20 @@ def dataset_table(entry: Entry) -> Table:
 
 
 def pair_table(entry: Entry) -> Table:
-    header = ["A", "B", "A - B", wording.confidence(entry), "p (Bonferroni)", "p (Holm)", "Verdict"]
+    header = ["A", "B", "A - B", wording.confidence(entry), "Subjects", "Corrected p", "Verdict"]
     rows = [
         [
             pair["a"],
             pair["b"],
             wording.number(pair["difference"], "+"),
             wording.interval(pair["difference_ci"]),
-            wording.p_value(pair["p_bonferroni"]),
-            wording.p_value(pair["p_holm"]),
+            str(pair["n_subjects"]),
+            wording.p_value(pair["p_verdict"]),
             pair["verdict"] if pair["better"] is None else f"{'A' if pair['better'] == pair['a'] else 'B'} is better",
         ]
         for pair in entry["pairs"]
     ]
-    return Table(f"{wording.full_title(entry)}. Rank test of each pair.", header, rows)
+    return Table(f"{wording.full_title(entry)}. {wording.rule(entry)}.", header, rows)
 
 
 def curve_table(entries: list[Entry]) -> Table:

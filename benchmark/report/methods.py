@@ -10,7 +10,9 @@ from benchmark import __version__
 from benchmark.report import wording
 from benchmark.report.tables import latex_text, markdown_text
 from benchmark.report.wording import Entry, counted, listing
+from benchmark.statistics.groups import SHARED_TRAINING
 from benchmark.statistics.power import fewest_subjects
+from benchmark.statistics.rule import PAPER
 from benchmark.store.provenance import Provenance
 
 _NOGUCHI = """@article{noguchi2012,
@@ -21,6 +23,12 @@ _NOGUCHI = """@article{noguchi2012,
   volume = {50},
   number = {12},
   year = {2012}
+}"""
+_WESTFALL = """@book{westfall1993,
+  author = {Westfall, P. H. and Young, S. S.},
+  title = {Resampling-Based Multiple Testing: Examples and Methods for p-Value Adjustment},
+  publisher = {Wiley},
+  year = {1993}
 }"""
 _LIBRARIES = ("mne", "moabb", "pyriemann", "scikit-learn", "torch")
 _DOI = re.compile(r"(?:https?://(?:dx\.)?doi\.org/|doi:\s*)?(10\.\d{4,9}/[^\s{}\\]+)", re.IGNORECASE)
@@ -120,9 +128,7 @@ def _steps(methods: Methods, steps: list[dict[str, Any]], users: Mapping[str, li
 
 
 def _pipelines(methods: Methods, entries: list[Entry], record: Provenance) -> None:
-    names = dict.fromkeys(
-        level for entry in entries for level in ([entry["pipeline"]] if entry["course"] else entry["levels"])
-    )
+    names = dict.fromkeys(name for entry in entries for name in wording.pipelines(entry))
     known = {pipeline["name"]: pipeline for pipeline in record.pipelines}
     methods.say(f"We evaluated {counted(len(names), 'pipeline')}:")
     for index, name in enumerate(names):
@@ -147,7 +153,33 @@ def _statistics(methods: Methods, stats: list[Entry]) -> None:
         methods.say("There were too few subjects or pipelines for a statistical comparison.")
         return
     what = "pipelines, or of values of a varied setting," if any(entry["pipeline"] for entry in stats) else "pipelines"
-    design = ", with dataset as a between-subject factor" if any(len(entry["datasets"]) > 1 for entry in stats) else ""
+    several = any(len(entry["datasets"]) > 1 for entry in stats)
+    if stats[0]["rule"] == PAPER:
+        _rank_test(methods, stats, what, ", with dataset as a between-subject factor" * several)
+    else:
+        methods.say(
+            f"All pairs of {what} were tested together by a step-down max-T sign-flip test",
+            {"name": "flips", "citations": [_WESTFALL]},
+        )
+        methods.say(
+            f"of the subjects' score differences, capped at twice their median size"
+            f"{', with equal weight for each dataset' * several}, at a two-sided family-wise level of {alpha:g}."
+        )
+    if any(any(pair["missing"]) for entry in stats for pair in entry["pairs"]):
+        methods.say("Each pair was compared on the sessions in which both had a score.")
+    if shared := list(
+        dict.fromkeys(entry["evaluation"] or "this evaluation" for entry in stats if entry["shared_training"])
+    ):
+        widened = "intervals" if stats[0]["rule"] == PAPER else "tests and intervals"
+        methods.say(
+            f"Under {listing(shared)}, subjects' models share training data, so {widened} assumed "
+            f"{SHARED_TRAINING:g} times the variance of independent subjects."
+        )
+    if margin := stats[0]["margin"]:
+        methods.say(f"Equivalence within {margin:g} was judged by two one-sided t tests, with Holm's correction.")
+
+
+def _rank_test(methods: Methods, stats: list[Entry], what: str, design: str) -> None:
     methods.say(
         f"Each pair of {what} was compared with the rank-based ANOVA-type statistic for repeated measures{design}",
         {"name": "ranks", "citations": [_NOGUCHI]},
@@ -155,7 +187,7 @@ def _statistics(methods: Methods, stats: list[Entry]) -> None:
     methods.say(
         ". The statistic was referred to an F distribution with Satterthwaite's denominator degrees of freedom. "
         "Two-sided p-values were multiplied by the number of comparisons that each pipeline enters (Bonferroni) "
-        f"and judged at level {alpha:g}."
+        f"and judged at level {stats[0]['alpha']:g}."
     )
     if any(pair["p_decision"] != pair["p_small_sample"] for entry in stats for pair in entry["pairs"]):
         methods.say("A difference also had to hold without the datasets of only two subjects.")

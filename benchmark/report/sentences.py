@@ -2,9 +2,11 @@
 
 from typing import Any
 
-from benchmark.report.wording import Entry, counted, listing, metric_name, number, p_clause
-from benchmark.statistics.pairs import DIFFERENT, TOO_FEW, UNDECIDED, UNTESTABLE
+from benchmark.report.wording import Entry, confidence, counted, interval, listing, metric_name, number, p_clause
+from benchmark.statistics.groups import SHARED_TRAINING
+from benchmark.statistics.pairs import DIFFERENT, EQUIVALENT, TOO_FEW, UNDECIDED, UNTESTABLE
 from benchmark.statistics.power import fewest_subjects
+from benchmark.statistics.rule import PAPER
 
 _MOST_NAMES = 8
 
@@ -26,35 +28,40 @@ def verdicts(entry: Entry) -> list[str]:
     if not entry["pairs"]:
         return [f"{leader} is the only pipeline, so there is nothing to compare."]
     if all(pair["verdict"] == TOO_FEW for pair in entry["pairs"]):
-        most = max(pair["n_subjects"] for pair in entry["pairs"])
-        return [
-            f"There is not enough data for a verdict: {_needs(entry)}" + (f", and there are {most}." if most else ".")
-        ]
+        return [f"There is not enough data for a verdict: {_needs(entry, entry['pairs'])}"]
     pairs = pairs_by_name(entry)
     wins = [sentence for level in entry["ranking"] if (sentence := _wins(entry, pairs, level))]
-    if not wins:
+    if not wins and any(pair["verdict"] != EQUIVALENT for pair in entry["pairs"]):
         noun = "pipeline" if entry["pipeline"] is None else f"value of {entry['factor']}"
         wins = [f"No {noun} is shown to be better than another, which does not show that they are equal."]
-    return [*_leader(entry, pairs), *wins, *_untested(entry)]
+    return [*_leader(entry, pairs), *wins, *_equivalents(entry, pairs), *_rival(entry, pairs), *_untested(entry)]
 
 
 def reading_help(entry: Entry) -> str:
     """How the verdicts were reached; empty if there are none."""
-    if not any(pair["verdict"] in (DIFFERENT, UNDECIDED) for pair in entry["pairs"]):
+    if all(pair["p_verdict"] is None for pair in entry["pairs"]):
         return ""
-    others = len(entry["levels"]) - 1
+    others, shared = len(entry["levels"]) - 1, "Subjects were scored by models that share training data"
+    if entry["rule"] != PAPER:
+        return (
+            f"Max-T sign-flip test on one score per subject: the chance of any false winner in this table is "
+            f"{'about' if entry['shared_training'] else 'at most'} {entry['alpha']:.0%}."
+            + f" {shared}, so tests and intervals allow for {SHARED_TRAINING:g} times the variance."
+            * entry["shared_training"]
+        )
     corrected = f", Bonferroni-corrected for {others} comparisons" if others > 1 else ""
-    text = f"Rank test on one score per subject, level {entry['alpha']:g}{corrected}."
+    text = f"Rank test of the MOABB paper on one score per subject, level {entry['alpha']:g}{corrected}."
     if any(_fragile(entry, pair) for pair in entry["pairs"]):
         text += f" * Does not survive Holm's correction over all {len(entry['pairs'])} pairs."
-    return text
+    return text + f" {shared}, which this test ignores: its p-values are too small." * entry["shared_training"]
 
 
 def dataset_verdicts(entry: Entry, dataset: str) -> list[str]:
     """What the paired tests within one dataset show."""
     tests = {names: pair["datasets"].get(dataset) for names, pair in pairs_by_name(entry).items()}
     if all(test is None or test["verdict"] == TOO_FEW for test in tests.values()):
-        needed = fewest_subjects(entry["alpha"] / (len(entry["levels"]) - 1))
+        tested = {name for pair in entry["pairs"] for name in pair["datasets"]} | {dataset}
+        needed = fewest_subjects(entry["alpha"] / (len(entry["levels"]) - 1 if entry["rule"] == PAPER else len(tested)))
         return [f"There is not enough data for a verdict on this dataset alone, which takes {needed} subjects."]
     sentences = []
     for level in entry["ranking"]:
@@ -77,12 +84,19 @@ def _most_beaten(entry: Entry) -> int:
     return _MOST_NAMES if len(entry["levels"]) <= 10 else 3
 
 
-def _needs(entry: Entry) -> str:
-    return f"a comparison needs {fewest_subjects(entry['alpha'])} subjects with both scores, in datasets of two or more"
+def _needs(entry: Entry, pairs: list[dict[str, Any]]) -> str:
+    if not any(pair["n_sessions"] for pair in pairs):
+        return "no session has both scores. Check that subjects and sessions are named alike, and see the failures."
+    most = max(pair["n_subjects"] for pair in pairs)
+    return (
+        f"a comparison needs {fewest_subjects(entry['alpha'])} subjects with both scores, in datasets of two or more"
+        + f", and there are {most}" * bool(most)
+        + ". Add subjects or a dataset; more sessions or folds do not count."
+    )
 
 
 def _fragile(entry: Entry, pair: dict[str, Any]) -> bool:
-    return pair["verdict"] == DIFFERENT and pair["p_holm"] >= entry["alpha"]
+    return entry["rule"] == PAPER and pair["verdict"] == DIFFERENT and pair["p_holm"] >= entry["alpha"]
 
 
 def _leader(entry: Entry, pairs: dict[tuple[str, str], dict[str, Any]]) -> list[str]:
@@ -95,25 +109,50 @@ def _leader(entry: Entry, pairs: dict[tuple[str, str], dict[str, Any]]) -> list[
         return [f"{_name(entry, listing(tied, _MOST_NAMES))} share the first rank."]
     text = f"{_name(entry, leader)} ranks first, with a mean score of {number(entry['summary'][leader]['mean'])}"
     close = [other for other in others if pairs[leader, other]["verdict"] == UNDECIDED]
-    if not close:
-        return [f"{text}."]
-    text += f", but the data do not separate it from {listing(close, _MOST_NAMES)}."
-    needed = pairs[leader, close[0]]["subjects_needed"]
-    if needed is None:
-        return [text]
-    rival, size = _name(entry, close[0]), max(round(float(f"{needed:.2g}")), pairs[leader, close[0]]["n_subjects"] + 1)
-    return [
-        text,
-        f"If its observed difference from {rival} is real, about {size} subjects in all would probably show it.",
-    ]
+    return [f"{text}, but the data do not separate it from {listing(close, _MOST_NAMES)}." if close else f"{text}."]
+
+
+def _rival(entry: Entry, pairs: dict[tuple[str, str], dict[str, Any]]) -> list[str]:
+    """How open the leader's nearest undecided contest is, and what would settle it."""
+    leader, *others = entry["ranking"]
+    rival = next((other for other in others if pairs[leader, other]["verdict"] == UNDECIDED), None)
+    if rival is None:
+        return []
+    pair, text = pairs[leader, rival], ""
+    if pair["difference_ci"]:
+        bounds = sorted(bound if pair["a"] == leader else -bound for bound in pair["difference_ci"])
+        text = (
+            f"The lead of {_name(entry, leader)} over {rival} is {interval(bounds)} (uncorrected {confidence(entry)}). "
+        )
+    if entry["margin"] is None:
+        return [
+            f"{text}To test for equality and plan a larger study, give --margin the smallest difference that matters."
+        ]
+    text += f"There are too few subjects to tell them apart or to call them equal within {entry['margin']:g}."
+    if needed := pair["subjects_needed"]:
+        text += f" About {needed} subjects in all would show a true difference of that size four times in five."
+    return [text]
+
+
+def _equivalents(entry: Entry, pairs: dict[tuple[str, str], dict[str, Any]]) -> list[str]:
+    order, sentences = entry["ranking"], []
+    for index, level in enumerate(order):
+        if same := [other for other in order[index + 1 :] if pairs[level, other]["verdict"] == EQUIVALENT]:
+            names = listing(same, _most_beaten(entry))
+            sentences.append(f"{_name(entry, level)} is equivalent to {names}, within {entry['margin']:g}.")
+    return sentences
 
 
 def _wins(entry: Entry, pairs: dict[tuple[str, str], dict[str, Any]], level: str) -> str:
-    beaten = [
-        f"{other} ({p_clause(pair['p_bonferroni'])}{'*' if _fragile(entry, pair) else ''})"
-        for other in entry["ranking"]
-        if (pair := pairs.get((level, other))) and pair["better"] == level
-    ]
+    beaten = []
+    for other in entry["ranking"]:
+        if (pair := pairs.get((level, other))) and pair["better"] == level:
+            details = [p_clause(pair["p_verdict"]) + "*" * _fragile(entry, pair)]
+            if (pair["p_equivalence"] or 1) < entry["alpha"]:
+                details.append(f"by less than {entry['margin']:g}")
+            if lacking := pair["missing"][pair["a"] != level]:
+                details.append(f"but {level} has no score for {lacking} of {lacking + pair['n_sessions']} sessions")
+            beaten.append(f"{other} ({', '.join(details)})")
     return f"{_name(entry, level)} is better than {listing(beaten, _most_beaten(entry))}." if beaten else ""
 
 
@@ -127,6 +166,16 @@ def _untested(entry: Entry) -> list[str]:
                 f"{counted(pair['n_subjects'], 'subject')}, but the pair is not testable by ranks, whose differences "
                 f"do not vary (paired tests: {p_clause(pair['meta_analysis']['p'])}, uncorrected)."
             )
-    if few := [f"{pair['a']} against {pair['b']}" for pair in entry["pairs"] if pair["verdict"] == TOO_FEW]:
-        sentences.append(f"There is not enough data for {listing(few, 3)}: {_needs(entry)}.")
+    if few := [pair for pair in entry["pairs"] if pair["verdict"] == TOO_FEW]:
+        names = listing([f"{pair['a']} against {pair['b']}" for pair in few], 3)
+        sentences.append(f"There is not enough data for {names}: {_needs(entry, few)}")
     return sentences
+
+
+def failures(failed: list[dict[str, str]]) -> str:
+    """What the verdicts lack, also of pipelines that never gave a score and so stand in no table."""
+    subjects: dict[str, set[tuple[str, str]]] = {}
+    for one in failed:
+        subjects.setdefault(one["pipeline"] or "loading the data", set()).add((one["dataset"], one["subject"]))
+    parts = [f"{name} for {counted(len(its), 'subject')}" for name, its in subjects.items()]
+    return f"Failed, and so missing from these verdicts: {listing(parts, _MOST_NAMES)}." if parts else ""

@@ -6,7 +6,7 @@ from functools import cached_property
 import pandas as pd
 
 from benchmark.report.palette import Look, dataset_looks, pipeline_looks
-from benchmark.report.wording import Entry
+from benchmark.report.wording import Entry, pipelines
 from benchmark.statistics.groups import Group, comparable_groups
 
 
@@ -50,7 +50,5 @@ class View:
 
 def views_of(scores: pd.DataFrame, stats: list[Entry]) -> list[View]:
     """`stats` is what `analyse` gave for these scores."""
-    looks = pipeline_looks(
-        name for entry in stats for name in (entry["levels"] if entry["pipeline"] is None else [entry["pipeline"]])
-    )
+    looks = pipeline_looks(name for entry in stats for name in pipelines(entry))
     return [View(group, entry, looks) for group, entry in zip(comparable_groups(scores), stats, strict=True)]

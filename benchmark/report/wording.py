@@ -36,10 +36,21 @@ def full_title(entry: Entry) -> str:
     return title(entry) + ("" if entry["pipeline"] is None else f": {entry['factor']} for {entry['pipeline']}")
 
 
+def pipelines(entry: Entry) -> list[str]:
+    return entry["levels"] if entry["pipeline"] is None else [entry["pipeline"]]
+
+
 def sample(entry: Entry) -> str:
     names = list(entry["datasets"])
     where = listing(names) if len(names) <= 3 else f"{len(names)} datasets"
     return f"{counted(sum(entry['datasets'].values()), 'subject')} of {where}"
+
+
+def rule(entry: Entry) -> str:
+    """The name of the test behind every verdict and corrected p-value of a group."""
+    if entry["rule"] == "paper":
+        return "Rank test of the MOABB paper"
+    return "Max-T sign-flip test over all pairs" + ", corrected for shared training data" * entry["shared_training"]
 
 
 def confidence(entry: Entry) -> str:
@@ -57,12 +68,12 @@ def interval(bounds: Sequence[float] | None) -> str:
 def p_value(p: float | None) -> str:
     if p is None:
         return "n/a"
-    return "< 0.001" if p < 0.001 else f"{p:.3f}"
+    return "< 0.001" if p < 0.001 else "> 0.99" if p > 0.99 else f"{p:.3f}"
 
 
 def p_clause(p: float | None) -> str:
     text = p_value(p)
-    return f"p {text}" if text.startswith("<") else f"p = {text}"
+    return f"p {text}" if text[0] in "<>" else f"p = {text}"
 
 
 def counted(count: int, noun: str) -> str:

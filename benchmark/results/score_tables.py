@@ -33,6 +33,7 @@ def load_scores(source: Any, metric: str | None = None) -> tuple[pd.DataFrame, P
     name, record = "scores", None
     if isinstance(source, pd.DataFrame):
         scores = read_scores(source)
+        scores.attrs = source.attrs  # a run leaves its failures and findings here
     elif isinstance(source, str | os.PathLike):
         path = Path(source).expanduser()
         if (path / "results.sqlite").is_file():
@@ -76,7 +77,11 @@ def read_scores(source: Path | pd.DataFrame) -> pd.DataFrame:
     scores = pd.DataFrame(columns)
     if scores["score"].isna().all():
         raise InputError(f"{table.path}: the column 'score' is empty. Check that the table is complete.")
-    scores["simulated"] = _simulated(table, scores)
+    scores["simulated"] = scores["dataset"].str.startswith("FakeDataset")  # MOABB's simulated data
+    if (column := table.find("simulated")) is not None:
+        scores["simulated"] = _truths(table, column)
+    if (column := table.find("shared_training")) is not None:
+        scores["shared_training"] = np.where(np.array(table.texts(column)) == "", np.nan, _truths(table, column))
     if "task" not in scores:
         scores["task"] = _tasks(scores)
     return _average_permutations(table, scores)
@@ -140,10 +145,7 @@ def _texts(table: Table, column: int, *, filled: bool = False) -> list[str]:
     return cells
 
 
-def _simulated(table: Table, scores: pd.DataFrame) -> Any:
-    column = table.find("simulated")
-    if column is None:
-        return scores["dataset"].str.startswith("FakeDataset")  # MOABB's simulated data
+def _truths(table: Table, column: int) -> list[bool]:
     cells = [cell.casefold() for cell in table.texts(column)]
     for row, cell in enumerate(cells):
         if cell not in _TRUTH:
@@ -170,4 +172,6 @@ def _average_permutations(table: Table, scores: pd.DataFrame) -> pd.DataFrame:
     if size is None or table.find("permutation") is None:
         return scores
     scores = scores.assign(**{f"{SWEPT}data_size": table.texts(size)})
-    return scores.groupby([name for name in scores if name not in _NUMBERS], as_index=False, sort=False).mean()
+    return scores.groupby(
+        [name for name in scores if name not in _NUMBERS], as_index=False, sort=False, dropna=False
+    ).mean()

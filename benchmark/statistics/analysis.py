@@ -1,28 +1,28 @@
 """From a table of scores to the content of stats.json."""
 
 import json
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from benchmark.errors import InputError
 from benchmark.ordering import natural_order
 from benchmark.statistics import ranks
 from benchmark.statistics.chance import chance_level, chance_threshold
 from benchmark.statistics.friedman import friedman
-from benchmark.statistics.groups import DECIMALS, Floats, Group, comparable_groups
-from benchmark.statistics.intervals import Range, mean_interval, possible_range
+from benchmark.statistics.groups import DECIMALS, Floats, Group, comparable_groups, letters
+from benchmark.statistics.intervals import mean_interval, possible_range
 from benchmark.statistics.pairs import compare_pairs
+from benchmark.statistics.rule import PAPER, Rule
 
 FORMAT = 1
 
 
-def analyse(scores: pd.DataFrame, alpha: float = 0.05) -> list[dict[str, Any]]:
+def analyse(scores: pd.DataFrame, rule: Rule | None = None) -> list[dict[str, Any]]:
     """One JSON-like entry per comparable group, in the order of `comparable_groups`. What is undefined is None."""
-    if not 0 < alpha < 1:
-        raise InputError(f"alpha is {alpha}. It must lie between 0 and 1, such as 0.05.")
-    return [_analyse_group(group, alpha) for group in comparable_groups(scores)]
+    return [_analyse_group(group, rule or Rule()) for group in comparable_groups(scores)]
 
 
 def as_json(stats: list[dict[str, Any]]) -> str:
@@ -30,14 +30,14 @@ def as_json(stats: list[dict[str, Any]]) -> str:
     return json.dumps(stats, indent=1, allow_nan=False) + "\n"
 
 
-def _analyse_group(group: Group, alpha: float) -> dict[str, Any]:
-    tables = {name: table.to_numpy(dtype=float) for name, table in group.by_subject.items()}
-    complete = {name: table[~np.isnan(table).any(axis=1)] for name, table in tables.items()}
-    blocks = {name: block for name, block in complete.items() if len(block) > 1 and not group.over_time}
+def _analyse_group(group: Group, rule: Rule) -> dict[str, Any]:
+    tables, alpha = {name: table.to_numpy(dtype=float) for name, table in group.by_subject.items()}, rule.alpha
+    blocks = {} if group.over_time else {name: block for name, block in group.complete.items() if len(block) > 1}
     usable = list(blocks.values())
     effects = dict(zip(group.levels, ranks.relative_effects(usable).tolist(), strict=True)) if usable else {}
     possible = possible_range(group.metric, group.rows["score"].to_numpy())
-    summary = {level: _describe(tables, index, alpha, possible) for index, level in enumerate(group.levels)}
+    interval = partial(mean_interval, alpha=alpha, possible=possible, inflation=group.inflation)
+    summary = {level: _describe(tables, index, interval) for index, level in enumerate(group.levels)}
     if group.sizes:
         for (level, name), trials in group.rows.groupby(["level", "dataset"])["n_train"].mean().dropna().items():
             summary.get(level, {}).get("datasets", {}).get(name, {})["n_train"] = trials
@@ -53,17 +53,20 @@ def _analyse_group(group: Group, alpha: float) -> dict[str, Any]:
         "factor": group.factor,
         "pipeline": group.pipeline,
         "alpha": alpha,
+        "rule": rule.verdict,
+        "margin": rule.margin,
+        "shared_training": group.shared_training,
         "datasets": {name: len(table) for name, table in tables.items()},
         "levels": group.levels,
-        "ranking": [] if group.over_time else _ranking(effects, summary),
+        "ranking": [] if group.over_time else _ranking(group, effects, summary),
         "summary": summary,
         "relative_effects": effects,
         "n_ranked": sum(map(len, usable)),
         **(ranks.omnibus(usable) if testable else {"ats": {}, "wts": {}}),
-        "pairs": [] if group.over_time else compare_pairs(group.levels, tables, alpha),
+        "pairs": [] if group.over_time else compare_pairs(group, rule),
         "friedman": _friedman(group.levels, usable, alpha) if testable else None,
         "chance": _chance(group, alpha) if group.pipeline is None else [],
-        "notes": [] if group.over_time else _notes(group, blocks),
+        "notes": [] if group.over_time else _notes(group, blocks, rule),
         "course": _course(group, summary) if group.over_time else None,
     }
 
@@ -75,21 +78,22 @@ def _course(group: Group, summary: dict[str, dict[str, Any]]) -> dict[str, Any]:
     return {"peak": peak, "chance": {name: chance_level(group.metric, *row) for name, row in sizes.iterrows()}}
 
 
-def _ranking(effects: dict[str, float], summary: dict[str, dict[str, Any]]) -> list[str]:
+def _ranking(group: Group, effects: dict[str, float], summary: dict[str, dict[str, Any]]) -> list[str]:
     """Without effects the order is by mean, but one lucky score must not put a mostly failed pipeline on top."""
+    scored = group.rows.groupby("level")["score"].count()
 
     def merit(level: str) -> tuple[float, float]:
-        return round(effects.get(level, summary[level]["n_subjects"]), DECIMALS), summary[level]["mean"]
+        return round(effects.get(level, scored[level]), DECIMALS), summary[level]["mean"]
 
     return sorted(summary, key=merit, reverse=True)
 
 
-def _describe(tables: dict[str, Floats], column: int, alpha: float, possible: Range) -> dict[str, Any]:
+def _describe(tables: dict[str, Floats], column: int, interval: Callable[..., dict[str, Any]]) -> dict[str, Any]:
     found = {name: table[~np.isnan(table[:, column]), column] for name, table in tables.items()}
     samples = {name: values for name, values in found.items() if values.size}
     return {
-        **mean_interval(list(samples.values()), alpha, possible),
-        "datasets": {name: mean_interval([values], alpha, possible) for name, values in samples.items()},
+        **interval(list(samples.values())),
+        "datasets": {name: interval([values]) for name, values in samples.items()},
     }
 
 
@@ -104,8 +108,10 @@ def _chance(group: Group, alpha: float) -> list[dict[str, Any]]:
     """Each session's chance threshold, with the pipelines that exceed it."""
     found: dict[tuple[str, str, str, int, float], list[str]] = {}
     columns = ["dataset", "subject", "session", "level", "score", "n_test", "n_classes", "majority"]
+    apart = group.shared_training or "crosssession" in letters(group.evaluation)
+    folds = not (apart or (group.rows["n_train"] >= group.rows["n_trials"]).all())
     for *session, level, score, n_test, n_classes, majority in group.rows[columns].dropna().to_numpy().tolist():
-        threshold = chance_threshold(group.metric, int(n_test), int(n_classes), majority, alpha)
+        threshold = chance_threshold(group.metric, int(n_test), int(n_classes), majority, alpha, folds)
         if threshold is not None:
             above = found.setdefault((session[0], session[1], session[2], int(n_test), threshold), [])
             if round(score, DECIMALS) > round(threshold, DECIMALS):
@@ -115,7 +121,7 @@ def _chance(group: Group, alpha: float) -> list[dict[str, Any]]:
     return [{**dict(zip(names, key, strict=True)), "above": sorted(found[key])} for key in ordered]
 
 
-def _notes(group: Group, blocks: dict[str, Floats]) -> list[str]:
+def _notes(group: Group, blocks: dict[str, Floats], rule: Rule) -> list[str]:
     """What was left out, and why."""
     notes = [f"{level} has no score and is left out." for level in sorted(set(group.rows["level"]) - {*group.levels})]
     if len(group.levels) < 2:
@@ -125,7 +131,9 @@ def _notes(group: Group, blocks: dict[str, Floats]) -> list[str]:
             notes.append(f"{name} has one subject, so it enters no test.")
             continue
         if len(table) == 2 and any(len(other) > 2 for other in group.by_subject.values()):
-            notes.append(f"{name} has only two subjects, so a difference counts only if it also shows without it.")
+            paper = "so a difference counts only if it also shows without it"
+            cost = "but weighs as much as any dataset. Leave it out for sharper verdicts"
+            notes.append(f"{name} has only two subjects, {paper if rule.verdict == PAPER else cost}.")
         missing = table.isna()
         if absent := [level for level in group.levels if missing[level].all()]:
             notes.append(f"{name} has no scores for {_some(absent)}, so it enters only the tests of other pairs.")
@@ -136,13 +144,14 @@ def _notes(group: Group, blocks: dict[str, Floats]) -> list[str]:
                 f"{name} lacks scores of {_some(levels)} for subject {_some(subjects)}: "
                 f"{dropped} left out of the ranking, and each pair uses the subjects that have both scores."
             )
-    if any(table.isna().any(axis=None) for table in group.by_subject.values()):
-        notes.append("The mean scores do not all rest on the same subjects: go by the verdicts on pairs.")
+    sessions = pd.concat(group.by_session.values()).dropna(how="all")
+    if gaps := [f"{level} for {count}" for level, count in sessions.isna().sum().items() if count]:
+        notes.append(
+            f"Of {len(sessions)} sessions, scores failed or are missing: {_some(gaps)}. Each pair is compared on the "
+            "sessions that both have, and the ranking rests on those that all have. The means do not."
+        )
         if not blocks:
-            notes.append("No dataset has two subjects with every score, so the order is by subjects, then by mean.")
-    sessions = group.rows.dropna(subset="score").groupby(["dataset", "subject", "level"]).size()
-    if uneven := int((sessions.groupby(["dataset", "subject"]).nunique() > 1).sum()):
-        notes.append(f"For {uneven} of the subjects some scores of a session are missing; the others were averaged.")
+            notes.append("No dataset has two subjects with every score, so the order is by sessions, then by mean.")
     return notes
 
 

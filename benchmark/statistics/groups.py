@@ -1,6 +1,7 @@
 """Splits a table of scores into the sets that may be compared, each with one score per subject."""
 
 import math
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -22,8 +23,14 @@ FAMILY = ["simulated", "task", "evaluation", "metric"]
 """Scores that differ in one of these are never pooled or compared."""
 TIME = f"{SWEPT}time"
 """Rows with a value here are a decoder's course over the trial, in seconds from the event. They enter no test."""
+SHARED_TRAINING = 2.5
+"""How much more a mean over subjects varies if each was scored by a model trained on the others. Nadeau and Bengio's
+(2003) correction comes to a little over 2, which in simulations near chance still leaves up to 9% false winners."""
+_ACROSS_SUBJECTS = re.compile(
+    r"(cross|inter|between)(subject|dataset)|subject(split|independent|sout)|(dataset|participant|subject)out|holdout|^loso"
+)
 _TEXT = {"dataset": "", "subject": "", "session": "0", "pipeline": "", "paradigm": "", "evaluation": ""}
-_NUMBERS = ("fit_time", "n_trials", "n_channels", "n_classes", "n_test", "n_train", "majority")
+_NUMBERS = ("fit_time", "n_trials", "n_channels", "n_classes", "n_test", "n_train", "majority", "shared_training")
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,12 +58,58 @@ class Group:
         return SWEPT + self.factor == TIME
 
     @cached_property
+    def shared_training(self) -> bool:
+        """Whether subjects were scored by models trained on each other. A run says so; else the evaluation's name."""
+        told = self.rows["shared_training"].dropna()
+        return bool(told.any() if len(told) else _ACROSS_SUBJECTS.search(letters(self.evaluation)))
+
+    @property
+    def inflation(self) -> float:
+        return SHARED_TRAINING if self.shared_training else 1.0
+
+    @cached_property
+    def by_session(self) -> dict[str, pd.DataFrame]:
+        """For each dataset, (subject, session) x levels, with NaN where there is no score."""
+        wide = self.rows.pivot(index=["dataset", "subject", "session"], columns="level", values="score")
+        keys = wide.index.tolist()
+        order = sorted(range(len(keys)), key=lambda row: [(natural_order(part), part) for part in keys[row]])
+        wide = wide.iloc[order].reindex(columns=self.levels)
+        return {name: table.droplevel(0) for name, table in wide.groupby(level=0, sort=False)}
+
+    @cached_property
     def by_subject(self) -> dict[str, pd.DataFrame]:
         """For each dataset, subjects x levels: the mean over sessions, NaN where there is no score."""
-        means = self.rows.groupby(["dataset", "subject", "level"])["score"].mean().round(DECIMALS)
-        wide = means.unstack("level").reindex(columns=self.levels)
-        tables = {name: wide.loc[name] for name in sorted(wide.index.unique("dataset"), key=natural_order)}
-        return {name: table.loc[sorted(table.index, key=natural_order)] for name, table in tables.items()}
+        return {name: one.groupby(level=0, sort=False).mean().round(DECIMALS) for name, one in self.by_session.items()}
+
+    @cached_property
+    def complete(self) -> dict[str, Floats]:
+        """For each dataset, (subjects, levels): the mean over the sessions in which every level has a score."""
+        tables = {name: one.dropna().groupby(level=0, sort=False).mean() for name, one in self.by_session.items()}
+        return {name: table.to_numpy(dtype=float).round(DECIMALS) for name, table in tables.items()}
+
+    @cached_property
+    def matched(self) -> dict[str, Floats]:
+        """For each dataset, the `matched_means` of its subjects."""
+        return {
+            name: matched_means(table.to_numpy(dtype=float), pd.factorize(table.index.get_level_values(0))[0])
+            for name, table in self.by_session.items()
+        }
+
+
+def matched_means(scores: Floats, subjects: NDArray[np.intp]) -> Floats:
+    """(sessions, levels) to (subjects, levels, levels): at [s, a, b], a's mean over the sessions that b has too.
+
+    `subjects` numbers the sessions in rising order. A pipeline that fails on the hard sessions thus gains nothing.
+    """
+    present = np.isfinite(scores)
+    both, starts = present[:, :, None] & present[:, None, :], np.flatnonzero(np.diff(subjects, prepend=-1))
+    totals = np.add.reduceat(np.where(both, scores[:, :, None], 0.0), starts)
+    with np.errstate(invalid="ignore"):
+        return np.round(totals / np.add.reduceat(both.astype(float), starts), DECIMALS)
+
+
+def letters(name: str) -> str:
+    return re.sub("[^a-z]", "", name.casefold())
 
 
 def as_number(text: str) -> float | None:

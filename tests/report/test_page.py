@@ -93,7 +93,7 @@ def test_filtering_a_dataset_and_picking_a_pair_shows_their_values(page):
     page.get_by_label("Set1", exact=True).uncheck()
     page.get_by_label(MARKUP).uncheck()
     assert {row[0] for row in cells(page, "score-table")} == {"Set2"}
-    assert page.inner_text("#ranking-scope") == "Paired tests within Set2."
+    assert page.inner_text("#ranking-scope").startswith("Within Set2: Max-T")
     assert sorted(traces(page, "score-plot")[0]["x"]) == pytest.approx(sorted(MEANS.loc["Set2"].to_numpy().ravel()))
     for a, b, winner in ((SCRIPT, LATEX, "B"), (LATEX, SCRIPT, "A")):
         page.select_option("#pair-a", label=a)
@@ -149,4 +149,13 @@ def test_scores_over_time_alone_make_a_page(browser, tmp_path):
     page, trouble = opened(browser, time_courses(sizes=[4]), None, tmp_path)
     assert "0.3 s from the event" in page.inner_text("#verdict")
     assert len(traces(page, "curve-plot")[1]["x"]) == 201
+    assert trouble == []
+
+
+def test_one_data_size_gives_each_pipeline_a_row_and_a_pair_its_shared_sessions(browser, tmp_path):
+    scores = simulated_scores([7], ["A", "B"], sessions=2).query("pipeline == 'A' or session == '0'")
+    page, trouble = opened(browser, scores, None, tmp_path)
+    assert [{round(y) for y in trace["y"]} for trace in traces(page, "time-plot")] == [{0}, {1}]
+    (dots,) = traces(page, "paired-plot")
+    assert sorted(dots["x"] + dots["y"]) == pytest.approx(sorted(scores.query("session == '0'")["score"]))
     assert trouble == []

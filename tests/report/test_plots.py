@@ -5,6 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from matplotlib.colors import to_hex
+from matplotlib.text import Text
 
 from benchmark.api.comparing import compare, report
 from benchmark.errors import InputError
@@ -124,8 +125,20 @@ def test_the_time_plot_is_against_channels_times_training_trials(view):
     assert set(gallery.time_plot(view).axes[0].lines[0].get_xdata()) == {8 * 48, 16 * 64, 24 * 80}
 
 
-def test_bars_join_the_longest_runs_within_the_critical_difference():
-    assert joined([1, 1.5, 2.4, 3.2, 6], 1.5) == [(1, 2.4), (2.4, 3.2)]
+def test_bars_join_the_longest_runs_without_a_shown_difference():
+    assert joined(list("abcde"), {("a", "d"), ("b", "d"), ("d", "e")}) == [(0, 2), (2, 3)]
+
+
+@pytest.mark.parametrize(
+    ("rule", "name"), [("familywise", "Max-T sign-flip"), ("paper", "Rank test of the MOABB paper")]
+)
+def test_every_figure_with_a_verdict_names_its_rule_and_none_prints_a_p_of_one(rule, name):
+    found = compare(simulated_scores([8], list("ABCD"), step=0), verdict=rule)
+    for kind in ("ranking", "paired", "forest", "critical-difference"):
+        text = " ".join(" ".join(item.get_text().split()) for item in found.plot(kind).findobj(Text))
+        assert name in text
+        assert "p = 1.0" not in text
+    assert name in str(found)
 
 
 def test_a_curve_runs_through_the_means_inside_its_band():

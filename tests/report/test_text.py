@@ -101,8 +101,7 @@ def test_the_methods_say_what_was_run_and_cite_only_what_was_given(record):
     cited = {key for keys in re.findall(r"\\cite\{(.*?)\}", text) for key in keys.split(",")}
     assert sorted(re.findall(r"@\w+\{(.*?),", bibtex)) == sorted(cited)
     assert re.findall(r"doi = \{(.*)\}", bibtex) == ["10.1000/a_b"]
-    assert "journal = {Journal of Statistical Software}" in bibtex
-    assert bibtex.count("author") == 1  # of the rank test
+    assert bibtex.count("author") == 1  # of the test
     assert bibtex.count("{") == bibtex.count("}")
 
 
@@ -117,3 +116,13 @@ def test_a_large_latex_table_is_split_without_losing_a_cell():
     text = latex_table("x", ["Pipeline", *map(str, range(12))], rows)
     assert text.count(r"\begin{table}") == 4
     assert sorted(re.findall(r"cell\w+", text)) == sorted(cell for row in rows for cell in row[1:])
+
+
+def test_the_methods_name_the_rule_that_was_used():
+    scores = simulated_scores([8], evaluation="cross-subject")
+    ours, paper = (describe_methods(compare(scores, verdict=x).stats, None, {}) for x in ("familywise", "paper"))
+    assert "max-T" in ours.plain()
+    assert "tests and intervals assumed 2.5 times" in ours.plain()
+    assert "Bonferroni" not in ours.plain()
+    assert "max-T" not in paper.plain()
+    assert "journal = {Journal of Statistical Software}" in paper.bibtex()

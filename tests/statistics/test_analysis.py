@@ -10,12 +10,13 @@ from hypothesis import strategies as st
 from benchmark.errors import InputError
 from benchmark.report import sentences
 from benchmark.statistics.analysis import analyse, as_json
+from benchmark.statistics.rule import Rule
 from tests.score_samples import simulated_scores, swept_scores
 
 
-def two_pipelines(first, second):
+def two_pipelines(first, second, rule=None):
     rows = [("d", subject, name, x) for name, xs in (("A", first), ("B", second)) for subject, x in enumerate(xs)]
-    return analyse(pd.DataFrame(rows, columns=["dataset", "subject", "pipeline", "score"]))[0]
+    return analyse(pd.DataFrame(rows, columns=["dataset", "subject", "pipeline", "score"]), rule)[0]
 
 
 def test_a_planted_order_is_found():
@@ -68,8 +69,8 @@ def test_identical_pipelines_are_undecided():
     assert "share the first rank" in sentences.verdicts(entry)[0]
 
 
-def test_a_constant_difference_is_not_testable_rather_than_certain():
-    entry = two_pipelines([0.5] * 8, [1.0] * 8)
+def test_the_papers_rule_calls_a_constant_difference_not_testable():
+    entry = two_pipelines([0.5] * 8, [1.0] * 8, Rule("paper"))
     (pair,) = entry["pairs"]
     assert (pair["p"], pair["verdict"], pair["effect"]) == (None, "not testable", -0.5)
     assert "B scores higher than A for 8 of 8 subjects" in " ".join(sentences.verdicts(entry))
@@ -129,7 +130,9 @@ def test_crossed_keys_are_compared_one_at_a_time():
 
 
 def test_a_score_at_the_threshold_is_not_above_chance():
-    scores = simulated_scores((1,), metric="accuracy", n_test=20).assign(score=[0.65, 0.7, 0.75])
+    scores = simulated_scores((1,), metric="accuracy", n_test=20, evaluation="cross-session").assign(
+        score=[0.65, 0.7, 0.75]
+    )
     assert analyse(scores)[0]["chance"] == [
         {"dataset": "Set1", "subject": "1", "session": "0", "n_test": 20, "threshold": 0.7, "above": ["TS"]}
     ]
@@ -148,8 +151,10 @@ def test_a_pipeline_with_one_lucky_score_does_not_lead_or_stop_the_other_verdict
     assert "not enough data for CSP against Lucky" in sentences.verdicts(entry)[-1]
 
 
-@pytest.mark.parametrize(("metric", "scale", "cut"), [("roc_auc", 1, True), ("accuracy", 100, False), ("r2", 1, False)])
-def test_the_interval_of_a_mean_ends_where_the_metric_does(metric, scale, cut):
+@pytest.mark.parametrize(
+    ("metric", "scale", "ends"),
+    [("roc_auc", 1, [0, 1]), ("score", 1, [0, 1]), ("accuracy", 100, [0, 100]), ("bits", 10, [-18.41241, 32.41241])],
+)
+def test_the_interval_of_a_mean_ends_where_the_metric_does(metric, scale, ends):
     scores = simulated_scores([2], ["CSP"], metric=metric).assign(score=[0.5 * scale, 0.9 * scale])
-    expected = [0, 1] if cut else scale * (0.7 + np.array([-0.2, 0.2]) * 12.7062047)
-    assert analyse(scores)[0]["summary"]["CSP"]["ci"] == pytest.approx(expected)
+    assert analyse(scores)[0]["summary"]["CSP"]["ci"] == pytest.approx(ends)

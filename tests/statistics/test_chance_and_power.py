@@ -6,7 +6,6 @@ from statsmodels.stats.power import TTestPower
 
 from benchmark.statistics.chance import chance_threshold
 from benchmark.statistics.power import fewest_subjects, subjects_needed
-from benchmark.statistics.ranks import pair_test
 
 
 @pytest.mark.parametrize(
@@ -14,11 +13,11 @@ from benchmark.statistics.ranks import pair_test
 )
 def test_accuracy_threshold_is_the_binomial_quantile(trials, classes, majority):
     expected = stats.binom.ppf(0.95, trials, majority) / trials
-    assert chance_threshold("accuracy", trials, classes, majority, 0.05) == expected
+    assert chance_threshold("accuracy", trials, classes, majority, 0.05, folds=False) == expected
 
 
 def test_auc_threshold_is_where_the_mann_whitney_test_turns_significant():
-    threshold, random = chance_threshold("roc_auc", 60, 2, 2 / 3, 0.05), np.random.default_rng(0)
+    threshold, random = chance_threshold("roc_auc", 60, 2, 2 / 3, 0.05, folds=False), np.random.default_rng(0)
     test = stats.mannwhitneyu(
         random.normal(0.4, 1, (500, 20)),
         random.normal(0, 1, (500, 40)),
@@ -40,7 +39,7 @@ def test_guessing_exceeds_the_other_thresholds_about_one_time_in_twenty(counts):
     assert kappa[0] == pytest.approx(metrics.cohen_kappa_score(truth, shuffled[0]))
     assert balanced[0] == pytest.approx(metrics.balanced_accuracy_score(truth, tossed[0]))
     for metric, scores in (("kappa", kappa), ("balanced_accuracy", balanced)):
-        threshold = chance_threshold(metric, len(truth), len(counts), counts[0] / len(truth), 0.05)
+        threshold = chance_threshold(metric, len(truth), len(counts), counts[0] / len(truth), 0.05, folds=False)
         assert np.mean(scores > threshold) == pytest.approx(0.05, abs=0.02)
 
 
@@ -53,30 +52,12 @@ def test_six_subjects_are_the_fewest_whose_agreement_is_no_luck():
     assert stats.binomtest(6, 6).pvalue < 0.05 < stats.binomtest(5, 5).pvalue
 
 
-@pytest.mark.parametrize(("effect", "alpha"), [(0.2, 0.05), (0.5, 0.01), (0.7, 0.05)])
-def test_subjects_needed_on_one_dataset_are_those_of_a_t_test(effect, alpha):
-    expected = TTestPower().solve_power(effect, alpha=alpha, power=0.8)
-    assert subjects_needed(10 * effect**2, 9, 10, alpha) == pytest.approx(expected, abs=1.5)
+@pytest.mark.parametrize("effect", [0.2, 0.5, 0.7])
+def test_subjects_needed_for_one_pair_are_those_of_a_t_test(effect):
+    expected = TTestPower().solve_power(effect, alpha=0.05, power=0.85)
+    assert subjects_needed(effect, 1 / np.sqrt(10), 9, 10, 2, 0.05) == np.ceil(expected)
 
 
-@pytest.mark.parametrize(("shares", "gain"), [((1,), 0.025), ((1, 2, 2), 0.02)])
-def test_the_estimated_number_of_subjects_gives_eighty_percent_power(shares, gain):
-    random = np.random.default_rng(0)
-
-    def experiment(total):
-        sizes = [round(total * share / sum(shares)) for share in shares]
-        return pair_test(
-            [
-                0.7 + 0.05 * index + random.normal(0, 0.1, (size, 1)) + random.normal((gain, 0), 0.04, (size, 2))
-                for index, size in enumerate(sizes)
-            ]
-        )
-
-    pilot = experiment(50_000)  # so large that the observed effect is the true one
-    needed = subjects_needed(pilot["statistic"], pilot["df2"], 50_000, 0.025)
-    power = np.mean([experiment(needed)["p_small_sample"] < 0.025 for _ in range(1500)])
-    assert power == pytest.approx(0.8, abs=0.05)
-
-
-def test_no_number_of_subjects_shows_an_effect_of_zero():
-    assert subjects_needed(0.0, 9, 10, 0.05) is None
+@pytest.mark.parametrize("margin", [1e-3, 5])
+def test_no_advice_is_given_if_it_would_be_absurd_or_is_met_already(margin):
+    assert subjects_needed(margin, 0.3, 9, 10, 2, 0.05) is None

@@ -9,7 +9,8 @@ from scipy import stats
 
 from benchmark.statistics import ranks
 from benchmark.statistics.analysis import analyse
-from benchmark.statistics.pairs import compare_pairs
+from benchmark.statistics.rule import Rule
+from tests.score_samples import simulated_scores
 
 
 def assert_contains(ours, theirs, where=""):
@@ -34,7 +35,7 @@ def test_the_command_gives_every_number_of_nparld(cli, reference, case):
 
 
 def test_small_sample_p_value_of_the_reference_case_with_ties(reference):
-    (entry,) = analyse(pd.read_csv(reference / "statistics" / "unbalanced-ties.csv"))
+    (entry,) = analyse(pd.read_csv(reference / "statistics" / "unbalanced-ties.csv"), Rule("paper"))
     (pair,) = [pair for pair in entry["pairs"] if (pair["a"], pair["b"]) == ("logvar", "mdm")]
     assert (pair["df2"], pair["p_small_sample"]) == pytest.approx((5.738740726, 0.02729816862), rel=1e-9)
     assert pair["p_bonferroni"] == pytest.approx(3 * 0.02729816862)
@@ -73,22 +74,20 @@ def test_tests_depend_only_on_the_order_of_the_scores(seed, sizes):
 
 
 @pytest.mark.parametrize("steps", [None, 16])
-def test_equal_pipelines_get_a_false_verdict_in_at_most_six_and_a_half_percent_of_tables(steps):
-    random, verdicts = np.random.default_rng(42), []
+def test_the_small_sample_test_errs_in_at_most_six_and_a_half_percent_of_tables(steps):
+    random, rejected = np.random.default_rng(42), []
     for _ in range(2000):
-        tables = {}
+        blocks = []
         for size, level in ((4, 0.80), (9, 0.72), (10, 0.66)):
             scores = np.clip(level + random.normal(0, 0.10, (size, 1)) + random.normal(0, 0.04, (size, 2)), 0, 1)
-            tables[str(size)] = scores if steps is None else np.round(scores * steps) / steps
-        verdicts.append(compare_pairs(["a", "b"], tables, 0.05)[0]["better"] is not None)
-    assert 0.03 < np.mean(verdicts) <= 0.065
+            blocks.append(scores if steps is None else np.round(scores * steps) / steps)
+        rejected.append(ranks.pair_test(blocks)["p_small_sample"] < 0.05)
+    assert 0.03 < np.mean(rejected) <= 0.065
 
 
-def test_a_dataset_of_two_subjects_beside_a_large_one_does_not_inflate_false_verdicts():
-    random = np.random.default_rng(42)
-    tables = (
-        {str(n): random.normal(0, 0.1, (n, 1)) + random.normal(0, 0.04, (n, 2)) for n in (2, 30)} for _ in range(1000)
-    )
-    pairs = [compare_pairs(["a", "b"], table, 0.05)[0] for table in tables]
-    assert np.mean([pair["p_small_sample"] < 0.05 for pair in pairs]) > 0.07
-    assert np.mean([pair["better"] is not None for pair in pairs]) < 0.05
+def test_under_the_papers_rule_a_difference_must_hold_without_a_dataset_of_two():
+    scores = simulated_scores((2, 30), ["A", "B"], step=0, seed=1)
+    scores.loc[:3, "score"] = [0.3, 0.95, 0.3, 0.95]
+    (pair,) = analyse(scores, Rule("paper"))[0]["pairs"]
+    assert pair["p_small_sample"] < 0.05 < pair["p_decision"]
+    assert pair["better"] is None

@@ -3,6 +3,8 @@ from typing import Annotated
 
 import typer
 
+from benchmark.cli.verdict_options import Margin, Verdict
+
 
 def command(
     source: Annotated[
@@ -18,8 +20,10 @@ def command(
     metric: Annotated[
         str | None, typer.Option(metavar="NAME", help="Score a folder's stored predictions with another metric.")
     ] = None,
+    verdict: Verdict = None,
+    margin: Margin = None,
 ) -> None:
     """Write the plots, the tables and report.html."""
     from benchmark.api.comparing import report
 
-    print(report(source, out=out, metric=metric))
+    print(report(source, out=out, metric=metric, verdict=verdict, margin=margin))

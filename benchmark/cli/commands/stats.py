@@ -3,6 +3,8 @@ from typing import Annotated
 
 import typer
 
+from benchmark.cli.verdict_options import Margin, Verdict
+
 
 def command(
     source: Annotated[
@@ -12,10 +14,12 @@ def command(
     metric: Annotated[
         str | None, typer.Option(metavar="NAME", help="Score a folder's stored predictions with another metric.")
     ] = None,
+    verdict: Verdict = None,
+    margin: Margin = None,
 ) -> None:
     """Rank the pipelines and say which differ."""
     from benchmark.api.comparing import stats
     from benchmark.statistics.analysis import as_json
 
-    found = stats(source, metric=metric)
+    found = stats(source, metric=metric, verdict=verdict, margin=margin)
     print(as_json(found.stats).rstrip() if json else found)

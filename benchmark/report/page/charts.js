@@ -90,15 +90,16 @@ function drawRanking(group, levels, testOf, valueOf, valueTitle) {
   const dots = levels.map((level, y) => ({ x: valueOf(level), y, text: `${safe(level)}: ${number(valueOf(level))}` }));
   const marker = { size: 11, color: levels.map((x) => group.looks[x][0]), symbol: levels.map((x) => group.looks[x][2]) };
   const grid = (pick) => levels.map((a) => levels.map((b) => pick(a === b ? null : testOf(a, b), a, b)));
-  const tested = (test) => ["different", "undecided"].includes(test.verdict);
+  const tested = (test) => test.p_verdict !== null;
   const roomy = levels.length <= 12 && byId("ranking-plot").clientWidth > 700;
   const matrix = {
     type: "heatmap", xaxis: "x2", zmin: -1, zmax: 1, showscale: false, xgap: 2, ygap: 2, hoverongaps: false, hoverinfo: "text",
-    colorscale: [[0, "#f4c7a8"], [0.5, "#f0f0f0"], [1, "#2166ac"]], texttemplate: "%{text}", textfont: { size: 11 },
-    z: grid((test, a) => test && (test.better === null ? 0 : test.better === a ? 1 : -1)),
+    colorscale: [[0, "#f4c7a8"], [0.5, "#f0f0f0"], [0.75, "#b8e0c8"], [1, "#2166ac"]], texttemplate: "%{text}", textfont: { size: 11 },
+    z: grid((test, a) => test && (test.verdict === "equivalent" ? 0.5 : test.better === null ? 0 : test.better === a ? 1 : -1)),
     text: grid((test, a) => {
       if (!test) return "";
       if (!tested(test)) return "?";
+      if (test.verdict === "equivalent") return "=";
       return roomy ? number(test.difference, true) : test.better === null ? "" : test.better === a ? "+" : "−";
     }),
     hovertext: grid((test, a, b) => (test ? `${safe(a)} against ${safe(b)}<br>${safe(verdictSentence(test))}` : "")),
@@ -115,10 +116,14 @@ function drawRanking(group, levels, testOf, valueOf, valueTitle) {
 function drawPaired(group, datasets, a, b) {
   const [first, second] = [a, b].map((level) => group.levels.indexOf(level));
   const traces = datasets.map((dataset) => {
-    const dots = dataset.scores.map((scores, k) => ({ x: scores[second], y: scores[first],
-      text: `${safe(dataset.name)}, subject ${safe(dataset.subjects[k])}<br>${safe(a)}: ${number(scores[first])}<br>${safe(b)}: ${number(scores[second])}` }));
+    const shared = dataset.sessions.filter(({ scores }) => scores[first] !== null && scores[second] !== null);
+    const dots = [...new Set(shared.map((row) => row.subject))].map((subject) => {
+      const rows = shared.filter((row) => row.subject === subject);
+      const [y, x] = [first, second].map((column) => rows.reduce((sum, row) => sum + row.scores[column], 0) / rows.length);
+      return { x, y, text: `${safe(dataset.name)}, subject ${safe(subject)}<br>${safe(a)}: ${number(y)}<br>${safe(b)}: ${number(x)}` };
+    });
     const marker = { color: dataset.look[0], symbol: `${dataset.look[2]}-open`, size: dots.length > 20 ? 5 : 8 };
-    return points(dots.filter((dot) => dot.x !== null && dot.y !== null), { name: label(dataset.name), marker });
+    return points(dots, { name: label(dataset.name), marker });
   });
   const range = span(traces.flatMap((trace) => [...trace.x, ...trace.y]));
   return draw("paired-plot", traces, {
@@ -132,7 +137,7 @@ function drawPaired(group, datasets, a, b) {
 // `tests` is a list of [name, test], the meta-analysis last if `combined`.
 function drawForest(group, tests, combined) {
   const dots = tests.map(([name, test], y) => ({ x: test.smd, y, ci: test.smd_ci,
-    text: `${safe(name)}: ${number(test.smd, true)} (${interval(test.smd_ci)}), uncorrected ${safe(pClause(test.p))}` }));
+    text: `${safe(name)}: ${number(test.smd, true)} (${interval(test.smd_ci)}), corrected ${safe(pClause(test.p_verdict))}` }));
   if (!dots.some((dot) => dot.x !== null)) return drawMessage("forest-plot", "There is no standardised difference to show.");
   const last = (y) => combined && y === tests.length - 1;
   const marker = { color: INK, size: dots.map(({ y }) => (last(y) ? 13 : 8)), symbol: dots.map(({ y }) => (last(y) ? "diamond" : "square")) };
@@ -154,7 +159,14 @@ function drawTimes(group, datasets, levels) {
     const [low, high] = span(traces.flatMap((trace) => trace[key].filter((x) => x > 0).map(Math.log10)));
     return axis(title, { type: "log", showline: true, exponentformat: "none", range: [low, high], ...(high - low > 0.7 && { dtick: "D2", minorloglabels: "complete" }) });
   };
-  return draw("time-plot", traces, { height: 440, showlegend: true, xaxis: logarithmic(group.sizeLabel, "x"), yaxis: logarithmic("Fit time (s)", "y") }, group);
+  const layout = { height: 440, showlegend: true, xaxis: logarithmic(group.sizeLabel, "x"), yaxis: logarithmic("Fit time (s)", "y") };
+  const sizes = traces.flatMap((trace) => trace.x);
+  if (Math.max(...sizes) < 1.15 * Math.min(...sizes)) { // one size would be one vertical line, so each pipeline gets a row
+    traces.forEach((trace, row) => Object.assign(trace, { x: trace.y, y: trace.y.map((_, k) => row + 0.6 * ((k + 1) / (trace.y.length + 1) - 0.5)) }));
+    const title = `Fit time (s), at about ${Math.round(sizes[0])} ${group.sizeLabel.toLowerCase()}`;
+    Object.assign(layout, { height: 90 + 28 * levels.length, showlegend: false, xaxis: logarithmic(title, "x"), yaxis: namedAxis(levels) });
+  }
+  return draw("time-plot", traces, layout, group);
 }
 
 function drawCurve({ levels, byTrials, label: name }, groups, dataset) {

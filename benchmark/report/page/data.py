@@ -4,7 +4,6 @@ from typing import Any
 
 import pandas as pd
 
-from benchmark.ordering import natural_order
 from benchmark.report import layout, sentences, wording
 from benchmark.report.view import View
 from benchmark.statistics.groups import swept_text
@@ -12,6 +11,11 @@ from benchmark.store.provenance import SWEPT, Provenance
 
 _MOST_TIMES = 3000
 """More dots than this hide each other and slow the page, so the time plot then shows medians."""
+_WITHIN_DATASETS = {
+    "familywise": "Max-T sign-flip test over all pairs of a dataset, corrected for the number of datasets too.",
+    "paper": "Sign-flip test below 20 subjects, otherwise Wilcoxon's. Corrected for each pipeline's comparisons, "
+    "but not for the number of datasets.",
+}
 
 
 def page_data(views: list[View], record: Provenance) -> dict[str, Any]:
@@ -34,11 +38,23 @@ def page_data(views: list[View], record: Provenance) -> dict[str, Any]:
 
 def _group(view: View, record: Provenance) -> dict[str, Any]:
     entry = view.entry
-    kept = ("levels", "ranking", "summary", "relative_effects", "pairs", "factor", "pipeline", "simulated", "course")
+    kept: tuple[str, ...] = (
+        "levels",
+        "ranking",
+        "summary",
+        "relative_effects",
+        "pairs",
+        "factor",
+        "pipeline",
+        "simulated",
+    )
+    kept += ("course", "margin")
     about = {
         **{key: entry[key] for key in kept},
         "title": wording.full_title(entry),
         "family": wording.title(entry),
+        "rule": wording.rule(entry),
+        "datasetRule": _WITHIN_DATASETS[entry["rule"]],
         "metric": wording.metric_name(entry),
         "confidence": wording.confidence(entry),
         "sizeLabel": view.size_label,
@@ -55,8 +71,7 @@ def _group(view: View, record: Provenance) -> dict[str, Any]:
 
 def _dataset(view: View, name: str) -> dict[str, Any]:
     entry, table = view.entry, view.group.by_subject[name]
-    rows, times = view.group.rows[view.group.rows["dataset"] == name], view.times[view.times["dataset"] == name]
-    sessions = rows.pivot(index=["subject", "session"], columns="level", values="score").reindex(columns=table.columns)
+    sessions, times = view.group.by_session[name], view.times[view.times["dataset"] == name]
     times = times.assign(who="subject " + times["subject"])
     if len(view.times) > _MOST_TIMES:
         times = times.groupby("level", as_index=False)[["size", "fit_time"]].median().assign(who="median")
@@ -64,9 +79,6 @@ def _dataset(view: View, name: str) -> dict[str, Any]:
     for item in entry["chance"]:
         if item["dataset"] == name:
             chance.setdefault((item["subject"], item["session"]), []).append(item)
-    ordered = sorted(
-        zip(sessions.index, _listed(sessions), strict=True), key=lambda row: list(map(natural_order, row[0]))
-    )
     return {
         "name": name,
         "look": view.dataset_looks[name],
@@ -82,7 +94,7 @@ def _dataset(view: View, name: str) -> dict[str, Any]:
                 "threshold": max((item["threshold"] for item in chance.get(key, ())), default=None),
                 "above": [entry["levels"].index(level) for item in chance.get(key, ()) for level in item["above"]],
             }
-            for key, scores in ordered
+            for key, scores in zip(sessions.index, _listed(sessions), strict=True)
         ],
         "times": times[["level", "who", "size", "fit_time"]].to_numpy().tolist(),
     }

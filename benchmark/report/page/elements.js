@@ -18,8 +18,8 @@ function number(value, signed = false) {
 }
 
 const interval = (bounds) => (bounds ? `${number(bounds[0])} to ${number(bounds[1])}` : "n/a");
-const pValue = (p) => (p !== null && p < 0.001 ? "< 0.001" : number(p));
-const pClause = (p) => (p !== null && p < 0.001 ? "p < 0.001" : `p = ${number(p)}`);
+const pValue = (p) => (p !== null && p < 0.001 ? "< 0.001" : p > 0.99 ? "> 0.99" : number(p));
+const pClause = (p) => `p ${/^[<>]/.test(pValue(p)) ? "" : "= "}${pValue(p)}`;
 
 function fillSelect(id, labels, chosen = 0) {
   byId(id).replaceChildren(...labels.map((label) => element("option", {}, label)));
@@ -62,7 +62,7 @@ function fillTable(id, header, rows, names = 1) {
     heads[column].setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
     const keyed = [...body.rows].map((row) => {
       const text = row.cells[column].textContent;
-      const value = column < names ? NaN : text.startsWith("<") ? 0 : parseFloat(text);
+      const value = column < names ? NaN : text.startsWith("<") ? 0 : text.startsWith(">") ? 1 : parseFloat(text);
       return { row, text, value, isText: Number.isNaN(value) };
     });
     keyed.sort((a, b) => a.isText - b.isText || sign * (a.isText ? collator.compare(a.text, b.text) : a.value - b.value));

@@ -3,11 +3,12 @@
 const data = JSON.parse(byId("data").textContent);
 const currentGroup = () => data.groups[byId("group").selectedIndex];
 const chosenDatasets = () => checked("datasets", currentGroup().datasets);
-const NO_TEST = { verdict: "not enough data", better: null, difference: null, difference_ci: null, smd: null, p_bonferroni: null };
+const NO_TEST = { verdict: "not enough data", better: null, difference: null, difference_ci: null, smd: null, p_verdict: null };
 
 function verdictSentence(test) {
-  if (test.better !== null) return `${test.better} is better (corrected ${pClause(test.p_bonferroni)}).`;
-  if (test.verdict === "undecided") return `Undecided (corrected ${pClause(test.p_bonferroni)}).`;
+  if (test.better !== null) return `${test.better} is better (corrected ${pClause(test.p_verdict)}).`;
+  if (test.verdict === "equivalent") return `Equivalent within ${currentGroup().margin} (corrected ${pClause(test.p_equivalence)}).`;
+  if (test.verdict === "undecided") return `Undecided (corrected ${pClause(test.p_verdict)}).`;
   return test.verdict === "not testable" ? "Not testable: the differences in rank do not vary." : "Not enough data.";
 }
 
@@ -31,6 +32,7 @@ function showGroup() {
   fillSelect("pair-a", group.ranking, 0);
   fillSelect("pair-b", group.ranking, 1);
   fillSelect("confusion-pipeline", confusedPipelines(group));
+  byId("dataset-rule").textContent = group.datasetRule;
   byId("pair-section").hidden = !group.pairs.length;
   byId("confusion-section").hidden = !group.confusions.length;
   showSelection();
@@ -70,7 +72,7 @@ function showRanking(group, datasets, levels) {
     return turned(only === null ? pair : own(pair.datasets, only), pair, a);
   };
   const partial = datasets.length < group.datasets.length ? ", also the unticked ones; tick a single one for its own tests" : "";
-  byId("ranking-scope").textContent = only === null ? `Rank tests over all datasets${partial}.` : `Paired tests within ${only}.`;
+  byId("ranking-scope").textContent = only === null ? `${group.rule}, on all datasets${partial}.` : `Within ${only}: ${group.datasetRule}`;
   const ordered = byEffect ? levels : [...levels].sort((a, b) => (valueOf(b) ?? -1e300) - (valueOf(a) ?? -1e300));
   drawRanking(group, ordered, testOf, valueOf, byEffect ? "Relative effect" : `Mean ${group.metric}`).then((plot) => {
     plot.removeAllListeners("plotly_click");
@@ -95,11 +97,11 @@ function showPair() {
   const tests = pair ? datasets.map(({ name }) => [name, turned(own(pair.datasets, name), pair, a)]) : [];
   const combined = Boolean(pair) && Object.keys(pair.datasets).length > 1;
   drawPaired(group, datasets, a, b);
-  drawForest(group, combined ? [...tests, ["All datasets", turned(pair.meta_analysis, pair, a)]] : tests, combined);
-  const header = ["Dataset", "Subjects", "A − B", group.confidence, "Standardised", "Paired test", "p", "p (Bonferroni)", "Verdict"];
+  drawForest(group, combined ? [...tests, ["All datasets", turned({ ...pair.meta_analysis, p_verdict: pair.p_verdict }, pair, a)]] : tests, combined);
+  const header = ["Dataset", "Subjects", "A − B", group.confidence, "Standardised", "Corrected p", "Verdict"];
   fillTable("pair-table", header, tests.map(([name, test]) => [
     name, String(test.n_subjects ?? "n/a"), number(test.difference, true), interval(test.difference_ci), number(test.smd, true),
-    test.test ?? "n/a", pValue(test.p ?? null), pValue(test.p_bonferroni),
+    pValue(test.p_verdict),
     test.better === null ? test.verdict : `${test.better === a ? "A" : "B"} is better`,
   ]));
 }
@@ -110,12 +112,8 @@ function pairDetails(group, test) {
     `Mean difference A − B: ${number(test.difference, true)} (${group.confidence} ${interval(test.difference_ci)}, uncorrected).`,
     `A scored higher for ${test.wins[0]} of ${test.n_subjects} subjects, B for ${test.wins[1]}.`,
   ];
-  if (test.df2 !== null && test.verdict !== "not enough data") {
-    parts.push(`Rank test: F(1, ${test.df2.toFixed(1)}) = ${test.statistic.toFixed(2)}, uncorrected ${pClause(test.p_small_sample)},`
-      + ` with Holm's correction over all pairs ${pClause(test.p_holm)}.`);
-  }
-  if (Object.keys(test.datasets).length > 1) parts.push(`Meta-analysis of the paired tests: uncorrected ${pClause(test.meta_analysis.p)}.`);
-  if (test.subjects_needed) parts.push(`If this difference is real, about ${Math.max(Number(test.subjects_needed.toPrecision(2)), test.n_subjects + 1)} subjects in all would probably show it.`);
+  if (test.missing.some(Boolean)) parts.push(`This rests on the ${test.n_sessions} sessions that both have; ${test.missing[0] + test.missing[1]} more have only one score.`);
+  if (test.subjects_needed) parts.push(`About ${test.subjects_needed} subjects in all would show a true difference of ${group.margin} four times in five.`);
   return parts.join(" ");
 }
 

@@ -31,6 +31,7 @@ def render_page(views: list[View], record: Provenance | None, methods: str, text
         sweeps=[[_verdict(entry) for entry in entries] for entries in layout.curves(stats)],
         others=[_verdict(x) for index, x in enumerate(stats) if x["pipeline"] is None and index not in shown],
         record=record,
+        failed=sentences.failures(known.failures),
         findings=sorted(known.findings, key=lambda finding: _LEVELS.get(finding["level"], 2)),
         methods=methods,
         texts=texts,

@@ -1,4 +1,4 @@
-"""The critical-difference diagram (Demšar 2006)."""
+"""The critical-difference diagram (Demšar 2006), with bars from the verdicts, as Benavoli et al. (2016) advise."""
 
 import math
 
@@ -7,6 +7,7 @@ from matplotlib.ticker import MaxNLocator
 
 from benchmark.report import wording
 from benchmark.report.plots import style
+from benchmark.report.sentences import pairs_by_name
 from benchmark.report.view import View
 
 
@@ -15,13 +16,12 @@ def critical_difference_plot(view: View) -> Figure | None:
     if test is None:
         return None
     order = sorted(test["mean_ranks"], key=test["mean_ranks"].get)
-    ranks, count, distance = [test["mean_ranks"][level] for level in order], len(order), test["critical_difference"]
-    rejected = test["p"] < entry["alpha"]
-    bars = joined(ranks, distance) if rejected else [(ranks[0], ranks[-1])]
+    ranks, count = [test["mean_ranks"][level] for level in order], len(order)
+    apart = {names for names, pair in pairs_by_name(entry).items() if pair["better"]}
+    bars = [(ranks[first], ranks[last]) for first, last in joined(order, apart)]
     half, first_row = math.ceil(count / 2), 0.9 + 0.4 * len(bars)
-    caption = f"Friedman test over {test['n_blocks']} {test['blocks']}: {wording.p_clause(test['p'])}. "
-    caption += f"Nemenyi's critical difference is {distance:.2f}. "
-    caption += "A bar joins pipelines that it does not separate." if rejected else "This test separates no pipelines."
+    caption = f"Mean ranks over {test['n_blocks']} {test['blocks']}. "
+    caption += f"A bar joins neighbours of which none is shown to be better. {wording.rule(entry)}."
     width = 4.5 + 2 * (style.name_width(order) + 0.5)
     figure = style.new_figure(width, 0.7 + 0.22 * (first_row + half), wording.title(entry), caption)
     axes, overhang = figure.subplots(), 0.03 * count
@@ -41,12 +41,13 @@ def critical_difference_plot(view: View) -> Figure | None:
     return figure
 
 
-def joined(ranks: list[float], distance: float) -> list[tuple[float, float]]:
-    """The longest runs of rising `ranks` whose ends are at most `distance` apart."""
-    runs, reached = [], 0
-    for start, low in enumerate(ranks):
-        end = max(index for index, rank in enumerate(ranks) if rank - low <= distance)
-        if end > max(start, reached):
-            runs.append((low, ranks[end]))
-            reached = end
+def joined(order: list[str], apart: set[tuple[str, str]]) -> list[tuple[int, int]]:
+    """The first and last place of the longest runs of `order` that hold no pair from `apart`."""
+    runs, end = [], 0
+    for start in range(len(order)):
+        reached = end = max(start, end)
+        while end + 1 < len(order) and not any((name, order[end + 1]) in apart for name in order[start : end + 1]):
+            end += 1
+        if end > reached:
+            runs.append((start, end))
     return runs

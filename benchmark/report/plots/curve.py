@@ -67,7 +67,7 @@ def _draw_line(
     x, mean, low, high = np.array(sorted(points)).T
     if shift is None:
         axes.fill_between(x, low, high, color=look[0], alpha=0.15, linewidth=0)
-        axes.plot(x, mean, marker=look[1], color=look[0], markersize=3.5, markevery=1 + len(x) // 30)
+        axes.plot(x, mean, marker=look[1], color=look[0], markersize=3.5, markevery=1 + len(x) // 30 * 3)
     else:
         axes.vlines(x + shift, low, high, color=look[0], linewidth=1)
         axes.plot(x + shift, mean, look[1], color=look[0], markersize=4.5)

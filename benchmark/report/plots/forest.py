@@ -24,14 +24,17 @@ def forest_plot(view: View) -> Figure | None:
         pair = pairs[leader, rival]
         tests = [(f"{style.short(name)} (n = {x['n_subjects']})", x, False) for name, x in pair["datasets"].items()]
         if len(tests) > 1:
-            tests.append(("All datasets", pair["meta_analysis"], True))
+            tests.append(
+                ("All datasets", pair["meta_analysis"] | {key: pair[key] for key in ("p_verdict", "verdict")}, True)
+            )
         rows += [(f"against {style.short(rival)}", None, True, rival), *((*test, rival) for test in tests)]
+    paired = ", and paired tests within datasets" * (entry["rule"] == "paper")
     figure = style.new_figure(
         5.6 + style.name_width([*entry["datasets"], *rivals]),
         0.7 + 0.19 * len(rows),
         wording.title(entry),
-        f"Standardised mean difference with {wording.confidence(entry)}. Two-sided p of the paired tests, "
-        "not corrected for the number of pairs or for picking the leader.",
+        f"Standardised mean difference with uncorrected {wording.confidence(entry)}. "
+        f"Corrected p of the verdict: {wording.rule(entry)}{paired}.",
     )
     axes = figure.subplots()
     for row, (_, test, combined, rival) in enumerate(rows):
@@ -50,7 +53,7 @@ def forest_plot(view: View) -> Figure | None:
 
 
 def _draw_row(axes: Axes, row: int, test: dict, sign: int, colour: str, marker: str) -> None:
-    label = wording.p_clause(test["p"])
+    label = test["verdict"] if test["p_verdict"] is None else wording.p_clause(test["p_verdict"])
     if test["smd"] is None:
         label += ", no spread"
     else:

@@ -13,7 +13,7 @@ from benchmark.report.plots import style
 from benchmark.report.plots.ranking import BETTER
 from benchmark.report.sentences import pairs_by_name
 from benchmark.report.view import View
-from benchmark.statistics.pairs import DIFFERENT, UNDECIDED
+from benchmark.statistics.groups import Floats
 
 MOST_IN_OVERVIEW = 10
 _PITCH = 1.1  # from one panel to the next, in panel widths
@@ -31,7 +31,7 @@ def paired_plot(view: View) -> Figure:
     count, (low, high) = len(order) - 1, _limits(view)
     caption = (
         f"A point is a subject; above the diagonal the row's pipeline scored higher. Every axis runs from "
-        f"{wording.number(low)} to {wording.number(high)}. Blue frame: the difference is significant (corrected p)."
+        f"{wording.number(low)} to {wording.number(high)}. Blue frame: one is better. {wording.rule(entry)}."
     )
     if len(entry["levels"]) > len(order):
         caption += f" These are the best {len(order)} of {len(entry['levels'])} pipelines; pairs.pdf has all."
@@ -40,9 +40,9 @@ def paired_plot(view: View) -> Figure:
     axes, pairs = figure.subplots(), pairs_by_name(entry)
     cells = [(row, column) for row in range(count) for column in range(row, count)]
     corners = np.array([(column * _PITCH, (count - 1 - row) * _PITCH) for row, column in cells])
-    for dataset, table in view.group.by_subject.items():
-        scaled = (table[order].to_numpy() - low) / (high - low)
-        points = np.concatenate([scaled[:, [c + 1, r]] + at for (r, c), at in zip(cells, corners, strict=True)])
+    for dataset in view.dataset_looks:
+        panels = [(_points(view, dataset, order[row], order[column + 1]) - low) / (high - low) for row, column in cells]
+        points = np.concatenate([panel + corner for panel, corner in zip(panels, corners, strict=True)])
         axes.plot(*points.T, **_dots(view, dataset, 0.7 if count > 3 else 1))
     shown = [pairs[order[row], order[column + 1]] for row, column in cells]
     frames = corners[:, None] + np.array([(0, 0), (1, 0), (1, 1), (0, 1), (0, 0)])
@@ -82,7 +82,7 @@ class _PairPage:
     def __init__(self, view: View) -> None:
         self.view, self.pairs = view, pairs_by_name(view.entry)
         width = 4.9 + style.name_width(view.dataset_looks)
-        self.figure = style.new_figure(width, 4.6, wording.title(view.entry))
+        self.figure = style.new_figure(width, 4.6, wording.title(view.entry), f"{wording.rule(view.entry)}.")
         self.axes = self.figure.subplots()
         limits = _limits(view)
         self.axes.plot(limits, limits, color="#999999", linewidth=0.8)
@@ -95,12 +95,12 @@ class _PairPage:
 
     def show(self, first: str, second: str) -> Figure:
         entry, pair = self.view.entry, self.pairs[first, second]
-        for dataset, table in self.view.group.by_subject.items():
-            self.lines[dataset].set_data(table[second].to_numpy(), table[first].to_numpy())
+        for dataset, line in self.lines.items():
+            line.set_data(*_points(self.view, dataset, first, second).T)
         self.axes.set(xlabel=style.short(second), ylabel=style.short(first))
         lines = [f"{style.short(pair['better'])} is better" if pair["better"] else pair["verdict"].capitalize()]
-        if (p := _short_verdict(pair)).startswith("p"):
-            lines[0] += f" (corrected {p})"
+        if pair["better"]:
+            lines[0] += f" (corrected {_short_verdict(pair)})"
         if pair["difference"] is not None:
             sign = 1 if pair["a"] == first else -1
             bounds = pair["difference_ci"] and sorted(sign * bound for bound in pair["difference_ci"])
@@ -113,12 +113,17 @@ class _PairPage:
 
 
 def _short_verdict(pair: dict[str, Any]) -> str:
-    tested = pair["verdict"] in (DIFFERENT, UNDECIDED)
-    return wording.p_clause(pair["p_bonferroni"]) if tested else pair["verdict"]
+    return wording.p_clause(pair["p_verdict"]) if pair["better"] else pair["verdict"]
+
+
+def _points(view: View, dataset: str, first: str, second: str) -> Floats:
+    """(subjects, 2): the second's and the first's score, over the sessions that both have."""
+    a, b = view.group.levels.index(first), view.group.levels.index(second)
+    return view.group.matched[dataset][:, [b, a], [a, b]]
 
 
 def _limits(view: View) -> tuple[float, float]:
-    values = np.concatenate([table.to_numpy().ravel() for table in view.group.by_subject.values()])
+    values = np.concatenate([table.ravel() for table in view.group.matched.values()])
     low, high = float(np.nanmin(values)), float(np.nanmax(values))
     margin = 0.05 * (high - low) or 0.05
     return low - margin, high + margin

@@ -9,9 +9,9 @@ from benchmark.report import wording
 from benchmark.report.plots import style
 from benchmark.report.sentences import pairs_by_name
 from benchmark.report.view import View
-from benchmark.statistics.pairs import DIFFERENT, UNDECIDED
+from benchmark.statistics.pairs import EQUIVALENT
 
-BETTER, WORSE, OPEN = "#2166ac", "#f4c7a8", "#f0f0f0"
+BETTER, WORSE, OPEN, SAME = "#2166ac", "#f4c7a8", "#f0f0f0", "#b8e0c8"
 _MOST_WITH_NUMBERS = 14
 
 
@@ -52,9 +52,11 @@ def _caption(view: View) -> str:
     if len(entry["levels"]) <= _MOST_WITH_NUMBERS:
         parts = ["Blue: the row is better than the column. Orange: worse. Grey: undecided."]
         parts.append("Numbers: mean difference in score.")
-    if any(pair["verdict"] not in (DIFFERENT, UNDECIDED) for pair in entry["pairs"]):
+    if entry["margin"]:
+        parts.insert(1, f"Green (=): equivalent within {entry['margin']:g}.")
+    if any(pair["p_verdict"] is None for pair in entry["pairs"]):
         parts.append("?: not enough data, or not testable.")
-    return " ".join([*parts, f"Rank test, corrected p < {entry['alpha']:g}."])
+    return " ".join([*parts, f"{wording.rule(entry)}, p < {entry['alpha']:g}."])
 
 
 def _draw_matrix(axes: Axes, view: View) -> None:
@@ -64,8 +66,11 @@ def _draw_matrix(axes: Axes, view: View) -> None:
     for (first, second), pair in pairs.items():
         row, column, wins = order.index(first), order.index(second), pair["better"] == first
         fills[row, column] = to_rgb(OPEN if pair["better"] is None else BETTER if wins else WORSE)
-        if pair["verdict"] not in (DIFFERENT, UNDECIDED):
+        if pair["p_verdict"] is None:
             axes.text(column, row, "?", ha="center", va="center", size=7.5)
+        elif pair["verdict"] == EQUIVALENT:
+            fills[row, column] = to_rgb(SAME)
+            axes.text(column, row, "=", ha="center", va="center", size=7.5)
         elif len(order) <= _MOST_WITH_NUMBERS:
             text = wording.number(pair["difference"] * (1 if pair["a"] == first else -1) + 0.0, "+")
             axes.text(column, row, text, ha="center", va="center", size=7, color="white" if wins else style.INK)
