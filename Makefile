@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: run test lint speed docs
+.PHONY: run test lint speed validity docs
 
 run: .venv/.run
 	$(BIN)/benchmark run pipelines/
@@ -21,6 +21,10 @@ speed: .venv/.test
 	@test -d "$$BENCHMARK_TEST_DATA" || { echo "Set BENCHMARK_TEST_DATA to the folder of real recordings."; exit 2; }
 	@status=0; for script in tests/speed/bench_$(or $(ONLY),*).py; do \
 		echo "== $$script"; $(BIN)/python $$script || status=1; done; exit $$status
+
+# Simulates every rate that the statistics and the audit promise. It needs no recordings.
+validity: .venv/.run
+	$(BIN)/python -m tests.validity
 
 docs: .venv/.test
 	$(BIN)/mkdocs build --strict

@@ -15,4 +15,5 @@ datasets:
   - Paper-Zhou2016
 paradigms: [TwoClassImagery]
 evaluation: within-session
+verdict: paper
 pipelines: [csp-lda, regcsp-shlda, riecsp-shlda, fbcsp-optsvm, ts-optsvm, am-optsvm]

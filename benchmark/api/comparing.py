@@ -65,7 +65,7 @@ def compare(
     rule = Rule.of(record.settings if record else table.attrs)
     if isinstance(scores, Comparison) and scores.stats:
         rule = Rule(scores.stats[0]["rule"], scores.stats[0]["margin"])
-    rule = Rule(rule.verdict if verdict is None else verdict, rule.margin if margin is None else margin)
+    rule = rule.changed(verdict, margin)
     try:
         return Comparison(table, analyse(table, rule), record)
     except InputError as error:

@@ -69,7 +69,13 @@ def export(folder: str | Path, *, out: str | Path | None = None) -> list[Path]:
     return paths
 
 
-def merge(*folders: str | Path, out: str | Path, no_report: bool = False) -> Results:
+def merge(
+    *folders: str | Path,
+    out: str | Path,
+    no_report: bool = False,
+    verdict: str | None = None,
+    margin: float | None = None,
+) -> Results:
     """Merge the last runs of several results folders. Nothing is written unless all of them agree.
 
     Parameters
@@ -80,6 +86,8 @@ def merge(*folders: str | Path, out: str | Path, no_report: bool = False) -> Res
         The merged folder.
     no_report : bool
         Write no plots and no page.
+    verdict, margin : optional
+        As for `compare`. Default: those of the runs, which must then agree.
 
     Returns
     -------
@@ -97,4 +105,4 @@ def merge(*folders: str | Path, out: str | Path, no_report: bool = False) -> Res
     from benchmark.results.merging import merge_folders
 
     paths = [as_path("folders", one) for given in folders for one in as_list(given)]
-    return merge_folders(paths, as_path("out", out), no_report)
+    return merge_folders(paths, as_path("out", out), no_report, verdict, margin)

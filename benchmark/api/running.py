@@ -19,6 +19,7 @@ from benchmark.runner.options import Options
 from benchmark.runner.planning import plan
 from benchmark.runner.resolving import as_list, datasets_of, with_moabbs_settings
 from benchmark.runner.running import carry_out
+from benchmark.statistics.rule import Rule
 
 
 def run(
@@ -34,6 +35,8 @@ def run(
     scheduler: str | None = None,
     seed: int = DEFAULT_SEED,
     metric: Any = None,
+    verdict: str | None = None,
+    margin: float | None = None,
     plain: bool = False,
     save_models: bool = False,
     no_report: bool = False,
@@ -71,6 +74,8 @@ def run(
     metric : str, scorer, list or dict, optional
         A name, a scorer as `make_scorer` returns it, a list of both, or `{name: scorer}`. Each gets its own rows.
         Default: `roc_auc` for two classes, else `accuracy`. A grid is searched by the evaluation's `tune_by`.
+    verdict, margin : optional
+        The rule behind `stats.json` and the report, and the smallest difference that matters; see `compare`.
     plain : bool
         Run ordinary scikit-learn, with no shared work and no fast kernels.
     save_models : bool
@@ -134,6 +139,8 @@ def study(
     scheduler: str | None = None,
     seed: int | None = None,
     metric: Any = None,
+    verdict: str | None = None,
+    margin: float | None = None,
     plain: bool = False,
     save_models: bool = False,
     no_report: bool = False,
@@ -146,7 +153,7 @@ def study(
     ----------
     name : str or pathlib.Path
         A study's name or file, or the `study.yml` of a results folder.
-    dataset, paradigm, evaluation, groups, subjects, seed, metric : optional
+    dataset, paradigm, evaluation, groups, subjects, seed, metric, verdict, margin : optional
         As for `run`. Default: the study's own.
     data_dir, out, jobs, scheduler, plain, save_models, no_report, dry_run, accept_licence : optional
         As for `run`. A study with stages needs an `out`.
@@ -196,4 +203,5 @@ def _table(results: Results) -> pd.DataFrame:
     record = results.record
     results.scores.attrs = {name: getattr(record, name) for name in ("failures", "skipped", "notes", "findings")}
     results.scores.attrs["fits"] = {kind: record.settings.get(f"fits {kind}", 0) for kind in ("computed", "reused")}
+    results.scores.attrs |= Rule.of(record.settings).settings()
     return results.scores

@@ -24,6 +24,19 @@ Seed = Annotated[int | None, Option(metavar="N", help=f"Decides every random cho
 Metrics = Annotated[
     list[str] | None, Option("--metric", metavar="NAME", help="Repeatable. Report this metric; it needs no refit.")
 ]
+Verdict = Annotated[
+    str | None,
+    Option(
+        metavar="familywise|paper",
+        help="The rule: at most 5% of tables with a false winner, or the MOABB paper's rank test. "
+        "Default: that of the study or results folder, else familywise.",
+    ),
+]
+Margin = Annotated[
+    float | None,
+    Option(metavar="SCORE", help="The smallest difference that matters, such as 0.02. Tests pairs for equivalence."),
+]
+Verbose = Annotated[bool, Option("--verbose", help="List all that was skipped, with the reasons.")]
 SaveModels = Annotated[
     bool, Option("--save-models", help="Keep each fold's fitted pipeline, and one fitted on all trials.")
 ]

@@ -1,8 +1,31 @@
-"""The information transfer rate of a selection task (Wolpaw et al. 2002)."""
+"""The information transfer rate of a selection task (Wolpaw et al. 2002), also for classes of unequal size."""
 
 from math import log2
 
+import numpy as np
+from numpy.typing import NDArray
+
 from benchmark.errors import InputError
+
+_NEARLY_EQUAL = 1.2  # the largest class over the smallest: a balanced design that lost a few trials
+
+
+def rate_of_answers(truth: NDArray[np.intp], answers: NDArray[np.intp], n_classes: int, seconds: float) -> float:
+    """Bits a minute in the answers to some trials; both count the classes from 0.
+
+    Wolpaw's formula takes the classes to be equally likely, and else pays for always naming the largest. Unequal
+    classes get the mutual information of truth and answer, of which that formula is the symmetric case.
+    """
+    sizes, hits = (np.bincount(labels, minlength=n_classes) for labels in (truth, truth[truth == answers]))
+    equal = sizes.min() == sizes.max()
+    recall = float(hits.sum() / sizes.sum() if equal else np.mean(hits[sizes > 0] / sizes[sizes > 0]))
+    if sizes.min() and sizes.max() <= max(_NEARLY_EQUAL * sizes.min(), sizes.min() + 1):
+        return information_transfer_rate(recall, n_classes, seconds)
+    if recall <= 1 / np.count_nonzero(sizes):
+        return 0.0
+    from sklearn.metrics import mutual_info_score
+
+    return float(mutual_info_score(truth, answers) / np.log(2) * 60 / seconds)
 
 
 def information_transfer_rate(accuracy: float, n_classes: int, seconds: float) -> float:

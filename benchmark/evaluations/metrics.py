@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from benchmark.errors import InputError, Unsuitable, describe, suggest
+from benchmark.evaluations.itr import rate_of_answers
 
 _OURS = ("roc_auc", "accuracy", "balanced_accuracy", "kappa", "f1", "average_precision", "itr")
 _ALIASES = {"auc": "roc_auc", "cohen_kappa": "kappa"}
@@ -51,24 +52,21 @@ def default_metric(n_classes: int) -> str:
 
 
 def scorer(metric: str, n_classes: int) -> Any:
-    """The scikit-learn scorer of a metric. The transfer rate rises with accuracy, which stands in for it."""
+    """The scikit-learn scorer of a metric. The transfer rate rises with balanced accuracy, its stand-in."""
     from sklearn.metrics import cohen_kappa_score, get_scorer, make_scorer
 
     if metric == "kappa":
         return make_scorer(cohen_kappa_score)
-    name = "accuracy" if metric == "itr" else metric
+    name = "balanced_accuracy" if metric == "itr" else metric
     return get_scorer(_FOR_MANY_CLASSES.get(name, name) if n_classes > 2 else name)
 
 
 def score(metric: str, truth: NDArray[np.intp], predictions: Predictions, n_classes: int, seconds: float) -> float:
     """The score of one test set; `seconds` is the time that one selection takes. Never NaN."""
-    if metric in ("accuracy", "itr"):
-        accuracy = float(np.mean(truth == predictions.labels))
-        if metric == "accuracy":
-            return accuracy
-        from benchmark.evaluations.itr import information_transfer_rate
-
-        return float(information_transfer_rate(accuracy, n_classes, seconds))
+    if metric == "accuracy":
+        return float(np.mean(truth == predictions.labels))
+    if metric == "itr":
+        return rate_of_answers(truth, predictions.labels, n_classes, seconds)
     if len(np.unique(truth)) < 2:
         raise Unsuitable(f"{metric} is undefined where the tested trials are of one class. Try --metric accuracy.")
     if metric == "roc_auc" and n_classes == 2:

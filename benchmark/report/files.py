@@ -11,7 +11,7 @@ from benchmark.errors import InputError
 
 LISTING = ".report-files.json"
 _FORMAT = 1
-_OURS = re.compile(r"report\.html|(plots|tables)(/\w[\w.-]*){1,2}")
+_OURS = re.compile(r"report\.html|(plots|signals|tables)(/\w[\w.-]*){1,2}")
 
 
 class ReportFolder:

@@ -85,7 +85,7 @@ def describe_methods(stats: list[Entry], record: Provenance | None, users: Mappi
         methods.say("No score was computed.")
         return methods
     _data(methods, entries, record)
-    _steps(methods, [paradigm for paradigm in record.paradigms if paradigm["name"] in users], users)
+    _trials(methods, entries, record, users)
     _steps(methods, record.evaluations, {})
     _pipelines(methods, entries, record)
     for key in dict.fromkeys(key for entry in entries for key in entry["sweep"]):
@@ -117,6 +117,25 @@ def _data(methods: Methods, entries: list[Entry], record: Provenance) -> None:
     methods.say(".")
 
 
+def _trials(methods: Methods, entries: list[Entry], record: Provenance, users: Mapping[str, list[str]]) -> None:
+    """A paradigm's sentence speaks of recordings, which not every dataset has."""
+    names = list(dict.fromkeys(name for entry in entries for name in entry["datasets"]))
+    bare = [one["name"] for one in record.datasets if one["name"] in names and not one.get("has_rate", True)]
+    if bare:
+        methods.say(f"The trials of {listing(bare)} were given as arrays and used as they were, with no filter.")
+    if len(bare) == len(names):
+        return
+    if bare:
+        methods.say("In the other datasets:")
+    _steps(methods, [paradigm for paradigm in record.paradigms if paradigm["name"] in users], users)
+    if cut := [
+        name
+        for name in names
+        if name not in bare and any(x["came_cut"] and x["dataset"] == name for x in record.signals)
+    ]:
+        methods.say(f"{listing(cut)} came as cut trials, so any filter ran on each trial alone.")
+
+
 def _steps(methods: Methods, steps: list[dict[str, Any]], users: Mapping[str, list[str]]) -> None:
     """The sentence of each paradigm or evaluation. Of several, each says whom it concerns."""
     distinct = {(step["name"], step["method"]): step for step in steps if step.get("method")}
@@ -129,16 +148,30 @@ def _steps(methods: Methods, steps: list[dict[str, Any]], users: Mapping[str, li
 
 def _pipelines(methods: Methods, entries: list[Entry], record: Provenance) -> None:
     names = dict.fromkeys(name for entry in entries for name in wording.pipelines(entry))
-    known = {pipeline["name"]: pipeline for pipeline in record.pipelines}
     methods.say(f"We evaluated {counted(len(names), 'pipeline')}:")
     for index, name in enumerate(names):
-        pipeline = known.get(name) or known.get(name.rpartition(" [")[0], {})
-        details = [", ".join(pipeline["steps"])] if pipeline.get("steps") else []
-        if grid := pipeline.get("grid"):
-            searched = listing([f"{parameter} in {values}" for parameter, values in grid.items()])
-            details.append(f"grid search within the training set over {searched}")
-        methods.say(f"{'; ' if index else ''}{name}" + (f" ({'; '.join(details)})" if details else ""), pipeline)
+        forms = [one for one in record.pipelines if one["name"] == name]
+        forms = forms or [one for one in record.pipelines if one["name"] == name.rpartition(" [")[0]]
+        # Pipelines for different kinds of data may share a name.
+        used: dict[str, list[str]] = {}
+        for one in forms:
+            used.setdefault(_recipe(one), []).extend(one.get("paradigms", ()))
+        details = "; ".join(
+            f"under {listing(list(dict.fromkeys(its)))}: {recipe}" if len(used) > 1 and its else recipe
+            for recipe, its in used.items()
+        )
+        cited = {"name": forms[0]["name"], "citations": [x for one in forms for x in one["citations"]]} if forms else {}
+        methods.say(f"{'; ' if index else ''}{name}" + f" ({details})" * bool(details), cited)
     methods.say(".")
+
+
+def _recipe(pipeline: dict[str, Any]) -> str:
+    grids = [
+        listing([f"{parameter} in {values}" for parameter, values in grid.items()]) or "the settings as given"
+        for grid in pipeline.get("grids") or filter(None, [pipeline.get("grid")])
+    ]
+    searched = f"grid search within the training set over {', and over '.join(grids)}" * bool(grids)
+    return "; ".join(filter(None, [", ".join(pipeline.get("steps", ())), searched]))
 
 
 def _statistics(methods: Methods, stats: list[Entry]) -> None:

@@ -1,4 +1,4 @@
-"""Writes the report of a run: plots/, tables/ and report.html."""
+"""Writes the report of a run: plots/, signals/, tables/ and report.html."""
 
 from pathlib import Path
 
@@ -9,7 +9,7 @@ from benchmark.report import layout
 from benchmark.report.files import ReportFolder
 from benchmark.report.methods import describe_methods
 from benchmark.report.page.render import render_page
-from benchmark.report.plots.gallery import write_plots
+from benchmark.report.plots.gallery import write_plots, write_signal_plots
 from benchmark.report.tables import latex_table, markdown_table, write_csv
 from benchmark.report.view import View, views_of
 from benchmark.report.wording import Entry
@@ -34,7 +34,8 @@ def write_report(scores: pd.DataFrame, stats: list[Entry], record: Provenance | 
     if any(entry["pipeline"] is None for entry in stats):
         write_csv(_subject_table(views), folder.folder / "tables/subjects.csv")
         folder.add("tables/subjects.csv")
-    folder.write("report.html", render_page(views, record, methods.plain(), texts))
+    signals = write_signal_plots(record.signals if record else [], folder)
+    folder.write("report.html", render_page(views, record, methods.plain(), texts, signals))
     write_plots(views, folder)
     folder.remove_stale()
 

@@ -1,5 +1,7 @@
 """Collects what a run has to tell besides its scores."""
 
+import re
+import textwrap
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
@@ -49,6 +51,7 @@ def name_subjects(subjects: Iterable[str]) -> str:
 
 
 _MOST = 8  # messages of one kind; the report has them all
+_LINE = 400  # characters
 
 
 def failure_lines(failures: Sequence[dict[str, str]]) -> list[str]:
@@ -66,12 +69,27 @@ def skip_lines(skipped: Sequence[dict[str, str]]) -> list[str]:
     return [f"{one['what']}: {one['reason']}" for one in skipped]
 
 
+def skip_summary(skipped: Sequence[dict[str, str]]) -> str:
+    """One line: with the reasons if they fit, and always with the commands that install what is missing."""
+    alike: dict[str, list[str]] = {}
+    for one in skipped:
+        alike.setdefault(one["reason"], []).append(one["what"])
+    whole = " ".join(f"{'; '.join(names)}: {reason}" for reason, names in alike.items())
+    if len(skipped) == 1 or len(whole) <= _LINE:
+        return whole
+    first, more = skipped[0]["what"], f"{len(skipped) - 1} more"
+    commands = dict.fromkeys(re.findall(r'pip install "[^"]+"', " ".join(alike)))
+    needs = f" Some need {' or '.join(commands)}." * bool(commands)
+    return f"{textwrap.shorten(first, 80, placeholder=' ...')} and {more}.{needs} --verbose and the report say why."
+
+
 def tell(record: Provenance) -> None:
     tell_some("Note", record.notes)
     for level in ("warning", "leak"):
         tell_some(f"Audit {level}", [one["message"] for one in record.findings if one["level"] == level])
-    tell_some("Skipped", skip_lines(record.skipped), 3 * _MOST)
     tell_some("Failed", failure_lines(record.failures), 3 * _MOST)
+    if record.skipped:
+        say(f"Skipped: {skip_summary(record.skipped)}")
 
 
 def tell_some(kind: str, lines: Sequence[str], most: int = _MOST, more: str = ", which report.html lists") -> None:

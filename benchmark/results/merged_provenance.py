@@ -9,6 +9,7 @@ from typing import Any
 from benchmark.errors import InputError
 from benchmark.ordering import natural_order
 from benchmark.results.earlier_run import is_of_trials
+from benchmark.statistics.rule import Rule
 from benchmark.store.provenance import Provenance
 
 Job = tuple[str, str, str]  # dataset, subject, pipeline
@@ -35,6 +36,17 @@ def check_settings(records: Mapping[Path, Provenance]) -> None:
             f"These results cannot be pooled:{''.join(faults[:10])}{more}\nCompare the folders' study.yml. Then run "
             "again with the same seed, data and settings, or give each variant its own name. Nothing was written."
         )
+
+
+def merged_rule(records: Mapping[Path, Provenance], verdict: str | None, margin: float | None) -> Rule:
+    """The rule that is asked for, else the one that the runs share."""
+    (first, rule), *others = ((path, Rule.of(one.settings).changed(verdict, margin)) for path, one in records.items())
+    for folder, other in others:
+        if other != rule:
+            key = "verdict" if other.verdict != rule.verdict else "margin"
+            values = " and ".join(str(getattr(one, key) or "none") for one in (rule, other))
+            raise InputError(f"{first} and {folder} differ in {key}: {values}. Give --{key}. Nothing was written.")
+    return rule
 
 
 def merged_provenance(records: Mapping[Path, Provenance], command: str, scored: Mapping[Path, set[Job]]) -> Provenance:
@@ -68,14 +80,21 @@ def merged_provenance(records: Mapping[Path, Provenance], command: str, scored: 
         datasets=[one | {"subjects": _subjects(one["name"], union("datasets"))} for one in by_name("datasets")],
         paradigms=by_name("paradigms"),
         evaluations=by_name("evaluations"),
-        pipelines=by_name("pipelines"),
+        pipelines=union("pipelines"),
         failures=[failure for failure in union("failures") if _job(failure) not in done],
         skipped=union("skipped"),
         notes=_distinct([*notes, *union("notes")]),
         findings=union("findings"),
+        signals=_fullest(union("signals")),
         checksums=checksums,
         meanings={name: meaning for part in parts for name, meaning in part.meanings.items()},
     )
+
+
+def _fullest(signals: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """Of each dataset and paradigm, the picture that rests on the most subjects."""
+    rising = sorted(signals, key=lambda one: len(one["subjects"]))
+    return list({(one["dataset"], one["paradigm"]): one for one in rising}.values())
 
 
 def _job(failure: dict[str, str]) -> Job:

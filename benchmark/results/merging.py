@@ -11,7 +11,7 @@ from benchmark.errors import InputError
 from benchmark.results.earlier_run import row_name
 from benchmark.results.folder import free_name, put, write_outputs
 from benchmark.results.log import RunLog, tell
-from benchmark.results.merged_provenance import Job, check_settings, merged_provenance
+from benchmark.results.merged_provenance import Job, check_settings, merged_provenance, merged_rule
 from benchmark.results.reading import Results, as_frame
 from benchmark.results.scoring import score_run, stored_results, swept_columns
 from benchmark.store.database import CrossValidation, ResultsStore
@@ -39,7 +39,9 @@ class _Piece:
         return self.store.path.parent
 
 
-def merge_folders(folders: Sequence[Path], out: Path, no_report: bool) -> Results:
+def merge_folders(
+    folders: Sequence[Path], out: Path, no_report: bool, verdict: str | None = None, margin: float | None = None
+) -> Results:
     """Each folder gives its last finished run. Nothing is written unless all of them agree."""
     folders = list({folder.resolve(): folder for folder in folders}.values())
     if len(folders) < 2:
@@ -56,6 +58,7 @@ def merge_folders(folders: Sequence[Path], out: Path, no_report: bool) -> Result
         _check_training_subjects(pieces)
         taken = _without_repeats(pieces)
         record = merged_provenance(records, COMMAND_LINE.get() or "benchmark.api.merge", _scored(pieces))
+        record = replace(record, settings=record.settings | merged_rule(records, verdict, margin).settings())
         with ResultsStore(out, write=True) as store:
             run = store.begin_run()
             for position, piece in enumerate(taken):

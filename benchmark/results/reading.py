@@ -14,6 +14,7 @@ from benchmark.results.details import fits_of, predictions_of
 from benchmark.results.log import RunLog
 from benchmark.results.models import Models
 from benchmark.results.scoring import score_run
+from benchmark.statistics.rule import Rule
 from benchmark.store.database import ResultsStore
 from benchmark.store.provenance import SCORE_COLUMNS, SWEPT, Provenance
 
@@ -51,7 +52,7 @@ class Results:
         """The content of `stats.json`."""
         from benchmark.statistics.analysis import analyse
 
-        return [] if self.scores.empty else analyse(self.scores)
+        return [] if self.scores.empty else analyse(self.scores, Rule.of(self.record.settings))
 
     @cached_property
     def predictions(self) -> pd.DataFrame:
@@ -103,13 +104,14 @@ def open_results(folder: Path, metric: str | None = None) -> Results:
     with ResultsStore(folder) as store:
         run, record = store.last_run()
         is_own = any(metric in result.own_scores for result in store.results(run)) if metric else False
-        rows = score_run(store, run, log, metric if is_own else metric and metric_name(metric)).rows
-    if not rows:
+        scores = score_run(store, run, log, metric if is_own else metric and metric_name(metric))
+    if not scores.rows:
         reasons = [entry["reason"] for entry in (*log.failures, *log.skipped, *record.failures)]
         raise InputError(f"{folder}: has no scores. {' '.join(reasons[:1])}")
     failures = record.failures + [entry for entry in log.failures if entry not in record.failures]
     skipped = record.skipped + [entry for entry in log.skipped if entry not in record.skipped]
-    return Results(as_frame(rows), replace(record, failures=failures, skipped=skipped), folder.resolve(), run)
+    record = replace(record, failures=failures, skipped=skipped, confusions=scores.confusions)
+    return Results(as_frame(scores.rows), record, folder.resolve(), run)
 
 
 def read_results(folder: str | Path, metric: str | None = None) -> tuple[pd.DataFrame, Provenance]:

@@ -2,12 +2,14 @@
 
 import os
 import unicodedata
+from collections import Counter
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from benchmark.console import say
 from benchmark.definitions.layout import Layout
 from benchmark.definitions.tables import Table, open_table
 from benchmark.errors import InputError, suggest
@@ -74,7 +76,7 @@ def read_scores(source: Path | pd.DataFrame) -> pd.DataFrame:
     for column, name in enumerate(table.layout.names or ()):
         if name.strip().startswith(SWEPT):
             columns[name.strip()] = _texts(table, column)
-    scores = pd.DataFrame(columns)
+    scores = _one_spelling(table, pd.DataFrame(columns))
     if scores["score"].isna().all():
         raise InputError(f"{table.path}: the column 'score' is empty. Check that the table is complete.")
     scores["simulated"] = scores["dataset"].str.startswith("FakeDataset")  # MOABB's simulated data
@@ -143,6 +145,32 @@ def _texts(table: Table, column: int, *, filled: bool = False) -> list[str]:
     if filled and "" in cells:
         raise table.error(cells.index(""), f"{table.label(column)} is empty. Fill it in, or remove the row.")
     return cells
+
+
+def _one_spelling(table: Table, scores: pd.DataFrame) -> pd.DataFrame:
+    """Names that differ only in case or width become the commonest of them, unless they score the same cell."""
+    keys = [name for name in scores if name in _TEXT or name.startswith(SWEPT)]
+    for name in [name for name in _TEXT if name in scores]:
+        # Two datasets may well call their subjects S1 and s1.
+        within = scores["dataset"].tolist() if name in ("subject", "session") else [""] * len(scores)
+        spellings: dict[tuple[str, str], list[str]] = {}
+        for (place, text), _ in Counter(zip(within, scores[name].tolist(), strict=True)).most_common():
+            spellings.setdefault((place, unicodedata.normalize("NFKC", text).casefold()), []).append(text)
+        for (place, _), (usual, *others) in spellings.items():
+            if not others:
+                continue
+            joined = scores.assign(
+                **{name: scores[name].mask(scores[name].isin(others) & (np.array(within) == place), usual)}
+            )
+            alike = f"{table.path}: {name} {', '.join(map(repr, others))} differs from {usual!r} only in case or width"
+            if joined.duplicated(keys).sum() > scores.duplicated(keys).sum():
+                say(
+                    f"Warning: {alike}. They score the same sessions, so they are kept apart. Rename one if that is meant."
+                )
+            else:
+                say(f"Warning: {alike}, and is read as that. If they are not the same, rename one.")
+                scores = joined
+    return scores
 
 
 def _truths(table: Table, column: int) -> list[bool]:

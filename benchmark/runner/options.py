@@ -11,6 +11,7 @@ from benchmark.defaults import DEFAULT_SEED
 from benchmark.errors import InputError
 from benchmark.evaluations.scorers import named_metrics
 from benchmark.runner.workers.opening import count_jobs
+from benchmark.statistics.rule import Rule
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,6 +27,8 @@ class Options:
     metric: str | tuple[str, ...] | None = None
     scorers: dict[str, Any] = field(default_factory=dict)
     """The user's own, for some of the names in `metric`."""
+    verdict: str | None = None
+    margin: float | None = None
     plain: bool = False
     save_models: bool = False
     no_report: bool = False
@@ -38,6 +41,7 @@ class Options:
         if not 0 <= self.seed < 2**32:
             raise InputError(f"--seed is {self.seed}. Give a whole number from 0 to {2**32 - 1}.")
         count_jobs(self.jobs)
+        Rule().changed(self.verdict, self.margin)  # a mistake must show before the fits
         if self.data_dir is not None and self.data_dir.is_file():
             raise InputError(f"{self.data_dir}: is a file. Give --data-dir the folder that holds the data.")
         if self.save_models and not self.writes:
@@ -64,6 +68,10 @@ class Options:
             values["metric"] = tuple(metrics) if len(metrics) > 1 else next(iter(metrics))
             values["scorers"] = {name: scorer for name, scorer in metrics.items() if scorer is not None}
         return cls(**values, writes=arguments.get("out", "") is not None)
+
+    @property
+    def rule(self) -> Rule:
+        return Rule().changed(self.verdict, self.margin)
 
     @property
     def metrics(self) -> list[str]:

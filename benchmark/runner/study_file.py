@@ -45,6 +45,8 @@ class StudyFile:
             "seed": options.seed,
             "subjects": _subjects(options, bases),
             "metric": list(options.metric) if isinstance(options.metric, tuple) else options.metric,
+            "verdict": options.verdict,
+            "margin": options.rule.margin,
             "plain": options.plain or options.save_models or None,
             "datasets": self._entries("datasets", (one.dataset for one in bases), self._dataset),
             "paradigms": self._entries("paradigms", paradigms, self._freezer.definition),

@@ -21,7 +21,7 @@ class Rule:
 
     def __post_init__(self) -> None:
         if self.verdict not in RULES:
-            raise InputError(f"verdict is {self.verdict!r}, which is no rule. {suggest(self.verdict, RULES)}")
+            raise InputError(f"verdict is {self.verdict!r}, which is no rule. {suggest(str(self.verdict), RULES)}")
         if self.margin is not None:
             if isinstance(self.margin, bool) or not isinstance(self.margin, Real) or not 0 < self.margin < math.inf:
                 raise InputError(f"margin is {self.margin!r}. Give a difference in score above 0, such as 0.02.")
@@ -33,3 +33,11 @@ class Rule:
     def of(cls, settings: Mapping[str, Any]) -> Self:
         """The rule that a run recorded."""
         return cls(settings.get("verdict") or FAMILYWISE, settings.get("margin"))
+
+    def changed(self, verdict: str | None, margin: float | None) -> Self:
+        """With what the user asks for in place of its own."""
+        return type(self)(self.verdict if verdict is None else verdict, self.margin if margin is None else margin)
+
+    def settings(self) -> dict[str, Any]:
+        """For a run's record."""
+        return {"verdict": self.verdict} | ({} if self.margin is None else {"margin": self.margin})

@@ -25,16 +25,17 @@ class Provenance:
     """All about one run but its scores. Every value is JSON-like."""
 
     settings: dict[str, Any] = field(default_factory=dict)
-    """`command`, `seed`, `plain`, `started`, and `study` if there is one."""
+    """`command`, `seed`, `plain`, `started`, `verdict`, and `margin` and `study` if there is one."""
     versions: dict[str, str] = field(default_factory=dict)
     datasets: list[dict[str, Any]] = field(default_factory=list)
-    """`name`, `simulated`, `citations`, `subjects`, `interval`."""
+    """`name`, `simulated`, `citations`, `subjects`, `interval`, `has_rate`."""
     paradigms: list[dict[str, Any]] = field(default_factory=list)
     """`name`, `citations`, `settings`, and `method`: a sentence on how trials were made."""
     evaluations: list[dict[str, Any]] = field(default_factory=list)
     """`name`, `citations`, `settings`, and `method`: a sentence on how trials were split."""
     pipelines: list[dict[str, Any]] = field(default_factory=list)
-    """`name`, `citations`, `steps` (class names), `grid` (parameter: values, as text)."""
+    """`name`, `citations`, `steps` (class names), `paradigms`, and `grids`: for each, parameter: values, as text.
+    The first release has one `grid` and no `paradigms`."""
     failures: list[dict[str, str]] = field(default_factory=list)
     """`dataset`, `subject`, `pipeline` (empty if loading failed), `reason`."""
     skipped: list[dict[str, str]] = field(default_factory=list)
@@ -43,7 +44,10 @@ class Provenance:
     findings: list[dict[str, str]] = field(default_factory=list)
     """From the audit: `check`, `level` (`leak`, `warning` or `info`), `dataset`, `message`."""
     confusions: list[dict[str, Any]] = field(default_factory=list)
-    """`task`, `evaluation`, `dataset`, `pipeline`, `sweep` (column: value), `classes`, `counts[true][predicted]`."""
+    """`task`, `paradigm`, `evaluation`, `dataset`, `pipeline`, `sweep` (column: value), `classes`, and
+    `counts[true][predicted]`."""
+    signals: list[dict[str, Any]] = field(default_factory=list)
+    """What the report draws of each dataset's trials. See `benchmark.results.signals`."""
     checksums: dict[str, dict[str, str]] = field(default_factory=dict)
     """By dataset with its classes, and by subject. Simulated data has none."""
     meanings: dict[str, str] = field(default_factory=dict)

@@ -62,6 +62,7 @@ def run_study(
     if options.subjects is None:
         options = replace(options, subjects=study.subjects)
     options = replace(options, metric=options.metric or study.metric, plain=options.plain or study.plain)
+    options = replace(options, verdict=options.verdict or study.verdict, margin=options.margin or study.margin)
     log, code, folder = RunLog(), study.stage_code(), study.folder
     if recorded := study.recorded:
         given = {"datasets": datasets, "paradigms": paradigms, "evaluation": evaluation, "metric": options.scorers}

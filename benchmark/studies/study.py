@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
@@ -54,6 +54,10 @@ class Study(Definition):
     """As `--seed`."""
     metric: Metric | tuple[Metric, ...] | None = None
     """As `--metric`."""
+    verdict: Literal["familywise", "paper"] | None = None
+    """As `--verdict`."""
+    margin: Annotated[float, Field(gt=0, allow_inf_nan=False, strict=True)] | None = None
+    """As `--margin`."""
     plain: bool = False
     """As `--plain`."""
     before: tuple[dict[str, Any], ...] = ()

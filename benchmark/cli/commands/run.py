@@ -22,17 +22,21 @@ def command(
     scheduler: shared.Scheduler = None,
     seed: shared.Seed = DEFAULT_SEED,
     metric: shared.Metrics = None,
+    verdict: shared.Verdict = None,
+    margin: shared.Margin = None,
     plain: shared.Plain = False,
     save_models: shared.SaveModels = False,
     no_report: shared.NoReport = False,
     dry_run: shared.DryRun = False,
     accept_licence: shared.AcceptLicence = False,
+    verbose: shared.Verbose = False,
 ) -> None:
     """Score pipelines, rank them and draw the plots."""
-    options = dict(locals())
+    options = {name: value for name, value in locals().items() if name != "verbose"}
     scores = api.run(*options.pop("pipelines"), **options)
     real = f"benchmark run {shlex.join(pipelines)} --dataset {_real_dataset(' '.join(set(scores['paradigm'])))}"
-    finish(scores, out, "" if dataset else f"These scores are from SIMULATED data. For real recordings:\n  {real}")
+    hint = "" if dataset else f"These scores are from SIMULATED data. For real recordings:\n  {real}"
+    finish(scores, out, verbose, hint)
 
 
 def _real_dataset(paradigms: str) -> str:

@@ -3,7 +3,7 @@ from typing import Annotated
 
 import typer
 
-from benchmark.cli.verdict_options import Margin, Verdict
+from benchmark.cli.options import Margin, Verdict
 
 
 def command(

@@ -20,11 +20,15 @@ def command(
     scheduler: shared.Scheduler = None,
     seed: shared.Seed = None,
     metric: shared.Metrics = None,
+    verdict: shared.Verdict = None,
+    margin: shared.Margin = None,
     plain: shared.Plain = False,
     save_models: shared.SaveModels = False,
     no_report: shared.NoReport = False,
     dry_run: shared.DryRun = False,
     accept_licence: shared.AcceptLicence = False,
+    verbose: shared.Verbose = False,
 ) -> None:
     """Run the experiment that a study file describes. The options narrow or replace what it says."""
-    finish(api.study(**locals()), out)
+    options = {key: value for key, value in locals().items() if key != "verbose"}
+    finish(api.study(**options), out, verbose)

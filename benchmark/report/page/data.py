@@ -65,7 +65,7 @@ def _group(view: View, record: Provenance) -> dict[str, Any]:
     return about | {
         "rankingTable": vars(layout.ranking_table(entry)),
         "datasets": [_dataset(view, name) for name in entry["datasets"]],
-        "confusions": [confusion for confusion in record.confusions if _belongs(confusion, view)],
+        "confusions": [_named(confusion, view) for confusion in record.confusions if _belongs(confusion, view)],
     }
 
 
@@ -102,6 +102,12 @@ def _dataset(view: View, name: str) -> dict[str, Any]:
 
 def _listed(table: pd.DataFrame) -> list[list[float | None]]:
     return [[None if value != value else round(value, 9) for value in row] for row in table.to_numpy().tolist()]
+
+
+def _named(confusion: dict[str, Any], view: View) -> dict[str, Any]:
+    """Under two paradigms a pipeline counts as two, here as in the ranking."""
+    variant = f"{confusion['pipeline']} [{confusion.get('paradigm')}]"
+    return confusion | {"pipeline": variant} if variant in view.entry["levels"] else confusion
 
 
 def _belongs(confusion: dict[str, Any], view: View) -> bool:

@@ -1,6 +1,8 @@
 """Fills the page's template."""
 
+import base64
 import json
+from collections.abc import Sequence
 from importlib import resources
 from typing import Any
 
@@ -17,7 +19,13 @@ _SCRIPTS = ("elements.js", "charts.js", "explorer.js")
 _LEVELS = {"leak": 0, "warning": 1}
 
 
-def render_page(views: list[View], record: Provenance | None, methods: str, texts: dict[str, str]) -> str:
+def render_page(
+    views: list[View],
+    record: Provenance | None,
+    methods: str,
+    texts: dict[str, str],
+    signals: Sequence[dict[str, Any]] = (),
+) -> str:
     """`methods` is the paragraph in plain text; `texts` holds the files for a paper, by name."""
     stats = [view.entry for view in views]
     shown, known = layout.featured(stats), record or Provenance()
@@ -35,6 +43,8 @@ def render_page(views: list[View], record: Provenance | None, methods: str, text
         findings=sorted(known.findings, key=lambda finding: _LEVELS.get(finding["level"], 2)),
         methods=methods,
         texts=texts,
+        signals=signals,
+        encoded=lambda picture: base64.b64encode(picture).decode(),
         style=Markup(_asset("page.css")),
         data=Markup(data),
         plotly=Markup(plotly if views else ""),

@@ -1,5 +1,7 @@
 """Which figures are written, and where."""
 
+from typing import Any
+
 from matplotlib.figure import Figure
 
 from benchmark.report import layout, wording
@@ -11,6 +13,7 @@ from benchmark.report.plots.forest import forest_plot
 from benchmark.report.plots.paired import paired_plot, write_pair_pages
 from benchmark.report.plots.ranking import ranking_plot
 from benchmark.report.plots.score import score_plot
+from benchmark.report.plots.signal import Signal, patterns_plot, signal_plot, signal_title
 from benchmark.report.plots.style import save_figure, styled
 from benchmark.report.view import View
 
@@ -43,6 +46,24 @@ def write_plots(views: list[View], folder: ReportFolder) -> None:
         )
         for entries, name in zip(curves, distinct_slugs(names), strict=True):
             _save(curve_plot(entries, views[0].looks), folder, f"plots/{name}")
+
+
+def write_signal_plots(signals: list[Signal], folder: ReportFolder) -> list[dict[str, Any]]:
+    """For the page: each dataset's `title`, its `pictures` as PNG, and `notes` on the patterns that failed."""
+    plain = [(one["dataset"], one["classes"]) for one in signals if not one["bank"]]
+    names = distinct_slugs(f"{one['dataset']}-{one['paradigm']}" for one in signals)
+    written = []
+    with styled():
+        for signal, name in zip(signals, names, strict=True):
+            is_shown = signal["bank"] and (signal["dataset"], signal["classes"]) in plain
+            pictures = {}
+            for kind, draw in {"signal": None if is_shown else signal_plot, "patterns": patterns_plot}.items():
+                if draw and (figure := draw(signal)):
+                    _save(figure, folder, f"signals/{kind}-{name}")
+                    pictures[kind] = (folder.folder / f"signals/{kind}-{name}.png").read_bytes()
+            notes = [f"{x['pipeline']} gave no patterns: {x['reason']}" for x in signal["patterns"] if "reason" in x]
+            written += [{"title": signal_title(signal), "pictures": pictures, "notes": notes}] * bool(pictures or notes)
+    return written
 
 
 def _save(figure: Figure, folder: ReportFolder, stem: str) -> None:
