@@ -28,7 +28,7 @@ def spatial_steps(pipeline: Pipeline) -> list[Any]:
 
 
 def patterns_of(steps: list[Any], trials: Trials) -> dict[str, list[float]]:
-    """Fit `spatial_steps` on all trials. By name, a weight for each channel; the largest is 1, as signs mean nothing."""
+    """Fit `spatial_steps` on all trials. By name, a weight for each channel, of which the largest is 1."""
     classes, labels = np.unique(trials.origins.label, return_inverse=True)
     data = trials.data.copy()
     for step in steps[:-1]:

@@ -164,9 +164,7 @@ def _one_spelling(table: Table, scores: pd.DataFrame) -> pd.DataFrame:
             )
             alike = f"{table.path}: {name} {', '.join(map(repr, others))} differs from {usual!r} only in case or width"
             if joined.duplicated(keys).sum() > scores.duplicated(keys).sum():
-                say(
-                    f"Warning: {alike}. They score the same sessions, so they are kept apart. Rename one if that is meant."
-                )
+                say(f"Warning: {alike}. Both score the same sessions, so they are kept apart.")
             else:
                 say(f"Warning: {alike}, and is read as that. If they are not the same, rename one.")
                 scores = joined

@@ -57,7 +57,7 @@ class Signals:
     ) -> Callable[[Trials], Signal | None] | None:
         """What a worker is to call on this subject's trials, if they are wanted."""
         dataset, key = source.dataset, (source.dataset.name, source.paradigm.name)
-        about = {"dataset": key[0], "paradigm": key[1], "family": dataset.paradigm, "sweep": sweep}
+        about: dict[str, Any] = {"dataset": key[0], "paradigm": key[1], "family": dataset.paradigm, "sweep": sweep}
         about |= {"simulated": dataset.simulated, "has_rate": dataset.has_rate, "bank": source.paradigm.filter_bank}
         found = self._found.setdefault(key, {})
         is_new = self._about.setdefault(key, about) == about and source.subject not in found

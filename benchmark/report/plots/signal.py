@@ -69,8 +69,8 @@ def patterns_plot(signal: Signal) -> Figure | None:
     if not (rows := found[:_MOST_PIPELINES]):
         return None
     caption = (
-        f"Fitted on all trials of subject {rows[0]['subject']} for this picture alone, without a grid search. A pattern "
-        "shows where a component reaches the scalp; its sign and size mean nothing."
+        f"Fitted on all trials of subject {rows[0]['subject']} for this picture alone, without a grid search. "
+        "A pattern shows where a component reaches the scalp; its sign and size mean nothing."
         + f" {len(found) - len(rows)} more pipelines are not shown." * (len(found) > len(rows))
         + _placing(signal, rows[0]["channels"])
     )
