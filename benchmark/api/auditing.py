@@ -7,13 +7,13 @@ from typing import Any
 
 from benchmark.audit import probe
 from benchmark.audit.output import AuditReport
+from benchmark.audit.rivals import with_usual_pipelines
 from benchmark.audit.running import run_audit
 from benchmark.defaults import DEFAULT_SEED
 from benchmark.definitions.pipelines import Pipeline, load_pipelines
 from benchmark.errors import InputError
 from benchmark.evaluations.load import load_evaluation
 from benchmark.paradigms.load import load_paradigm
-from benchmark.paradigms.loader import TrialLoader
 from benchmark.results.log import RunLog
 from benchmark.runner.options import Options
 from benchmark.runner.planning import plan
@@ -41,9 +41,10 @@ def audit(
     dataset, paradigm : name, file, object or a list of them, optional
         As for `run`. Default: the simulated datasets, and each dataset's usual paradigm.
     evaluation : name, file or object
-        The evaluation whose splits are checked.
-    pipeline : name, file or estimator, optional
-        One pipeline to score the controls with. Default: a quick built-in classifier.
+        The evaluation whose splits are checked, and scored from signals that are not the brain's.
+    pipeline : name, file, folder, estimator or a list of them, optional
+        The best is set beside the scores from the eyes, the muscle band and the time before the cue. Default: the
+        usual ones for the data. A single one also takes the built-in classifier's place in the search for leaks.
     permutations : int
         Label permutations of each session.
     subjects, data_dir, jobs, scheduler, seed, accept_licence
@@ -67,20 +68,14 @@ def audit(
     options, log = Options.of(locals()), RunLog()
     if not isinstance(permutations, Integral) or permutations < 0:
         raise InputError(f"permutations is {permutations!r}. Give a whole number, 0 or more.")
-    how, chosen = load_evaluation(evaluation or "within-session"), _one_pipeline(pipeline)
+    how = load_evaluation(evaluation or "within-session")
+    given, skipped = ([], {}) if pipeline is None else load_pipelines(pipeline)
+    if skipped and not given:
+        raise InputError(" ".join(f"{name}: {reason}" for name, reason in skipped.items()))
+    for name, reason in skipped.items():
+        log.skip(name, reason)
     datasets = datasets_of(dataset, options)
     paradigms = [load_paradigm(one) for one in as_list(paradigm)]
-    planned = plan(datasets, paradigms, how, [chosen or Pipeline(probe.NAME, None)], options, log)
-    sources = [TrialLoader(one.dataset, one.paradigm, name, options.seed) for one in planned for name in one.subjects]
-    return run_audit(sources, how, chosen, permutations, options, log)
-
-
-def _one_pipeline(given: Any) -> Pipeline | None:
-    if given is None:
-        return None
-    pipelines, skipped = load_pipelines(given)
-    if len(pipelines) + len(skipped) > 1:
-        raise InputError(f"{given} holds {len(pipelines) + len(skipped)} pipelines. Give --pipeline one file or name.")
-    if skipped:
-        raise InputError(" ".join(f"{name}: {reason}" for name, reason in skipped.items()))
-    return pipelines[0]
+    planned = plan(datasets, paradigms, how, given or [Pipeline(probe.NAME, None)], options, log)
+    planned = planned if given else [with_usual_pipelines(one) for one in planned]
+    return run_audit(planned, how, given[0] if len(given) == 1 else None, permutations, options, log)

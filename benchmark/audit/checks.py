@@ -11,8 +11,9 @@ from benchmark.audit.copies import find_copies
 from benchmark.audit.findings import Finding, Level, finding, gravest_first, some, subjects
 from benchmark.audit.signals import Inspection, inspect_trials
 from benchmark.audit.splits import split_cases
-from benchmark.audit.timing import comes_in_blocks, has_times, number_spans, session_numbers, slices
+from benchmark.audit.timing import classes_by_run, has_times, number_spans, session_numbers, slices
 from benchmark.evaluations.base import Split
+from benchmark.evaluations.order import comes_in_blocks
 from benchmark.ordering import natural_order
 from benchmark.paradigms.trials import Origins
 
@@ -29,13 +30,13 @@ _KINDS: dict[str, tuple[str, Level, str]] = {
     "overlap": (
         "overlapping windows",
         "leak",
-        "Under {evaluation}, up to {detail} of the test trials share samples with a training trial, mostly one of "
+        "Under {evaluation}, {detail} of the test trials share samples with a training trial, mostly one of "
         "their own class ({who}). Scores are too high. Shorten the window, or hold out whole runs or blocks.",
     ),
     "mixed overlap": (
         "overlapping windows",
         "warning",
-        "Under {evaluation}, up to {detail} of the test trials share samples with a training trial ({who}). "
+        "Under {evaluation}, {detail} of the test trials share samples with a training trial ({who}). "
         "Overlapping windows are of one class about as often as by chance, so this reveals little. "
         "To rule it out, hold out whole runs or blocks.",
     ),
@@ -44,6 +45,13 @@ _KINDS: dict[str, tuple[str, Level, str]] = {
         "leak",
         "Labels come in blocks of time ({who}; classes {detail}), and {evaluation} puts trials of one block into both "
         "training and test. Slow drift can then pass for decoding. Hold out whole runs, sessions or subjects.",
+    ),
+    "cut runs": (
+        "blocked labels",
+        "leak",
+        "Labels come in blocks: classes are from different runs or files ({who}; classes {detail}), and {evaluation} "
+        "puts trials of one run into both training and test. What differs between runs can then pass for decoding. "
+        "Hold out whole runs, sessions or subjects.",
     ),
     "blocks": (
         "blocked labels",
@@ -54,7 +62,7 @@ _KINDS: dict[str, tuple[str, Level, str]] = {
         "blocked labels",
         "info",
         "The trials of {who} are stored class by class, without their times. If they were also recorded in that "
-        "order, slow drift can pass for decoding; `chronological` folds say nothing here.",
+        "order, slow drift can pass for decoding; `chronological` declines them.",
     ),
     "not finite": (
         "NaN channels",
@@ -98,6 +106,7 @@ class Audit:
         self._sketched: dict[str, list[_Sketched]] = defaultdict(list)
         # (kind, dataset, evaluation) -> subject -> how bad, and in words
         self._cases: dict[tuple[str, str, str], dict[str, tuple[float, str]]] = defaultdict(dict)
+        self._overlaps: dict[tuple[str, str, int], NDArray[np.intp]] = {}  # by dataset, subject and number of trials
 
     inspect = staticmethod(inspect_trials)
 
@@ -106,6 +115,7 @@ class Audit:
         if not len(origins):
             return
         dataset, subject = str(origins.dataset[0]), str(origins.subject[0])
+        self._overlaps[dataset, subject, len(origins)] = inspection.overlaps
         sessions = session_numbers(origins)
         runs = number_spans(sessions, origins.run)
         names = [(str(origins.session[rows.start]), str(origins.run[rows.start])) for rows in slices(runs)]
@@ -114,19 +124,24 @@ class Audit:
         )
         cases = [*_signal_cases(inspection, runs, names)]
         for rows in slices(sessions):
-            cases += _label_cases(origins.label[rows], timed=not inspection.joined and has_times(origins, rows))
+            timed = not inspection.joined and has_times(origins, rows)
+            cases += _label_cases(origins.label[rows], origins.run[rows], timed)
         for kind, size, detail in cases:
             self._note((kind, dataset, ""), subject, size, detail)
 
     def add_splits(self, origins: Origins, splits: Iterable[Split], evaluation_name: str) -> None:
         """The splits of one unit of work, which index into `origins`."""
-        for kind, row, size, detail in split_cases(origins, splits):
+        overlaps = [np.empty((0, 2), np.intp)]
+        for rows in slices(number_spans(origins.dataset, origins.subject)):
+            key = str(origins.dataset[rows.start]), str(origins.subject[rows.start]), rows.stop - rows.start
+            overlaps.append(self._overlaps.get(key, overlaps[0]) + rows.start)
+        for kind, row, size, detail in split_cases(origins, splits, np.vstack(overlaps)):
             self._note((kind, str(origins.dataset[row]), evaluation_name), str(origins.subject[row]), size, detail)
 
     def findings(self) -> list[Finding]:
         """`check`, `level`, `dataset` and `message` of each, the gravest first."""
         found = _copy_findings(self._sketched.values())
-        cut = {dataset for kind, dataset, _ in self._cases if kind == "cut blocks"}
+        cut = {dataset for kind, dataset, _ in self._cases if kind in ("cut blocks", "cut runs")}
         for (kind, dataset, evaluation), cases in sorted(self._cases.items()):
             if kind == "cut blocks":  # blocks in the order of storage are no evidence
                 untimed = self._cases.get(("sorted", dataset, ""), {})
@@ -158,8 +173,10 @@ def _signal_cases(
             yield "units", abs(np.log(amplitude / 10)), f"{amplitude:.2g} µV in {where}, where 1 to 100 is usual"
 
 
-def _label_cases(labels: NDArray[np.str_], timed: bool) -> Iterator[tuple[str, float, str]]:
-    if comes_in_blocks(labels):
+def _label_cases(labels: NDArray[np.str_], runs: NDArray[np.str_], timed: bool) -> Iterator[tuple[str, float, str]]:
+    if classes_by_run(labels, runs):
+        yield "blocks", 0, ""
+    elif comes_in_blocks(labels):
         yield "blocks" if timed else "sorted", 0, ""
     sizes = Counter(labels.tolist()).most_common()
     (largest, most), (smallest, fewest) = sizes[0], sizes[-1]

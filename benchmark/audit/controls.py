@@ -8,13 +8,14 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from benchmark.audit.probe import probe
-from benchmark.audit.timing import comes_in_blocks, has_times, number_spans
+from benchmark.audit.timing import classes_by_run, has_times, number_spans
 from benchmark.definitions.pipelines import Pipeline
 from benchmark.engine.fitting import Engine
 from benchmark.engine.fold import Fold
 from benchmark.errors import InputError, Unsuitable
 from benchmark.evaluations.base import Evaluation, each_session
 from benchmark.evaluations.chronological import Chronological
+from benchmark.evaluations.order import comes_in_blocks
 from benchmark.evaluations.within_session import WithinSession
 from benchmark.paradigms.trials import Origins, Trials
 
@@ -33,6 +34,13 @@ class Control:
     chronological: float | None
     """None if the order of recording is unknown, or a fold's training set lacks a class."""
     permuted: tuple[float, ...]
+
+
+class _InTrueOrder(Chronological):
+    """For sessions whose times are known to be real. What blocks of labels do to a score is the very question."""
+
+    def _is_by_class(self, session: Origins) -> bool:
+        return False
 
 
 def run_controls(
@@ -58,10 +66,10 @@ def _control(session: Trials, pipeline: Pipeline, timed: bool, permutations: int
     chronological = None
     if timed:
         try:
-            chronological = _score(session, pipeline, Chronological(name="chronological"), seed)
+            chronological = _score(session, pipeline, _InTrueOrder(name="chronological"), seed)
         except Unsuitable:
             chronological = None
-    blocked = timed and comes_in_blocks(origins.label)
+    blocked = timed and (comes_in_blocks(origins.label) or classes_by_run(origins.label, origins.run))
     # Sessions need their own draws: their labels often come in the same order.
     random = np.random.default_rng([seed, *f"{origins.subject[0]}/{origins.session[0]}".encode()])
     permuted = []

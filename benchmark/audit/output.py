@@ -5,8 +5,10 @@ from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from benchmark.audit.artefacts import CONTROLS
 from benchmark.audit.findings import Finding
 from benchmark.console import Table, as_html, as_text
+from benchmark.report.wording import metric_name
 
 _SCORES = ("chance", "shuffled", "chronological", "gap", "permuted")
 _SHOWN = 10  # of each kind of remark
@@ -21,7 +23,8 @@ class AuditReport:
     evaluation, classifier : str
         Whose splits were checked, and what the controls were scored with.
     datasets : list of dict
-        For each dataset and paradigm: its size, and the balanced accuracies of the controls.
+        For each dataset and paradigm: its size, the balanced accuracies of the controls for leaks, and under
+        `brain` the scores from the eyes, the muscle band and the time before the cue, beside the best pipeline's.
     findings : list of dict
         `check`, `level` (`leak`, `warning` or `info`), `dataset` and `message` of each, the gravest first.
     failures, skipped, notes : list of str
@@ -77,6 +80,7 @@ class AuditReport:
         ]
         header = ["dataset", "paradigm", "subjects", "trials", *_SCORES, "p"]
         yield Table(f"Balanced accuracy of {self.classifier} within sessions:", header, rows, names=2)
+        yield from self._brain()
         for found in self.findings:
             yield f"{found['level'].upper()} in {found['dataset']}, {found['check']}: {found['message']}"
         for label, remarks in (("Failed", self.failures), ("Skipped", self.skipped), ("Note", self.notes)):
@@ -85,8 +89,26 @@ class AuditReport:
                 yield f"{label}: {len(remarks) - _SHOWN} more; --json lists them all."
         yield self._verdict()
 
+    def _brain(self) -> Iterator[str | Table]:
+        rows = [
+            [
+                *(row["dataset"], row["paradigm"], metric_name(brain := row["brain"]), brain["best"] or "-"),
+                *("-" if brain[key] is None else f"{brain[key]:.3f}" for key in ("best_score", "chance")),
+                *("not run" if brain[key] is None else f"{brain[key]:.3f}" for key in CONTROLS),
+            ]
+            for row in self.datasets
+        ]
+        header = ["dataset", "paradigm", "metric", "best pipeline", "score", "chance", *CONTROLS]
+        yield Table(f"Is it the brain? The splits of {self.evaluation}, scored from other signals:", header, rows, 4)
+        for row in self.datasets:
+            for name, reason in row["brain"]["not_run"].items():
+                whom = "some subjects of " * (row["brain"][name] is not None)
+                yield f"Not run for {whom}{row['dataset']}, {name}: {reason}"
+
     def _verdict(self) -> str:
         count = len(self.leaks)
         scope = " in what could be checked" if self.failures or self.skipped else ""
         verdict = f"{count} sign{'s' * (count > 1)} of a leak" if count else "No leak found"
-        return f"{verdict}{scope}, under {self.evaluation}."
+        names = dict.fromkeys(found["check"] for found in self.findings if found["check"] in CONTROLS)
+        doubt = f" A score may not be the brain's: see {', '.join(names)}." * bool(names)
+        return f"{verdict}{scope}, under {self.evaluation}.{doubt}"

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from benchmark.audit.copies import SAMPLES_PER_ENTRY, SKETCH_SIZE, sketch
+from benchmark.audit.overlaps import find_overlaps
 from benchmark.paradigms.trials import Trials
 
 _FLAT = 1e-4  # of the amplitude of the trial's median channel
@@ -22,12 +23,14 @@ class Inspection:
     """Channel: the number of trials in which it is flat."""
     not_finite: dict[str, int]
     """Channel: the number of trials in which it holds NaN or infinity."""
+    overlaps: NDArray[np.intp]
+    """For trials without times, the pairs that `find_overlaps` gives."""
     joined: bool
     """Whether the loader joined single trials into a recording, so that their order says nothing about time."""
 
 
 def inspect_trials(trials: Trials) -> Inspection:
-    """Only the search for NaN reads every sample; the rest needs 256 samples of each trial."""
+    """Only the search for NaN reads every sample; the rest needs 256 samples of each trial that has times."""
     data = trials.data if trials.data.ndim == 4 else trials.data[..., None]
     count, channels, samples, bands = data.shape
     at = np.linspace(0, max(samples - 2, 0), SKETCH_SIZE * SAMPLES_PER_ENTRY).astype(np.intp)
@@ -49,6 +52,7 @@ def inspect_trials(trials: Trials) -> Inspection:
         amplitudes=amplitudes.astype(np.float32),
         flat=_counts(trials.channels, flat),
         not_finite=_counts(trials.channels, ~finite),
+        overlaps=find_overlaps(data[..., 0]) if np.isnan(trials.origins.start).any() else np.empty((0, 2), np.intp),
         joined=any("to create continuous data" in note for note in trials.notes),  # moabb's words
     )
 

@@ -6,17 +6,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from benchmark.audit.findings import some
-from benchmark.audit.timing import comes_in_blocks, has_times, number_spans, overlapping_pairs, session_numbers, slices
+from benchmark.audit.timing import classes_by_run, has_times, number_spans, overlapping_pairs, session_numbers, slices
 from benchmark.evaluations.base import Split
+from benchmark.evaluations.order import comes_in_blocks
 from benchmark.paradigms.trials import Origins
 
 Case = tuple[str, int, float, str]
 """The kind of problem, a trial that shows it, how bad it is, and that in words."""
 
 _CUT_SHARE = 0.8  # of the test trials; contiguous folds cut only the block at each of their ends
+_CUT_RUNS = 0.5
 
 
-def split_cases(origins: Origins, splits: Iterable[Split]) -> Iterator[Case]:
+def split_cases(origins: Origins, splits: Iterable[Split], overlaps: NDArray[np.intp]) -> Iterator[Case]:
+    """`overlaps` holds the pairs of trials that were found to overlap by their content."""
     sessions = session_numbers(origins)
     tally = None
     for split in splits:
@@ -25,7 +28,7 @@ def split_cases(origins: Origins, splits: Iterable[Split]) -> Iterator[Case]:
         if (seen & tested).any():
             yield "shared", int(np.argmax(seen & tested)), 0, ""
         if _meet(sessions, seen, tested).any():  # else whole sessions are held out, and time ties nothing
-            tally = tally or _Tally(origins, sessions)
+            tally = tally or _Tally(origins, sessions, overlaps)
             tally.add(seen, tested)
     if tally:
         yield from tally.cases()
@@ -39,31 +42,34 @@ def _meet(groups: NDArray[np.intp], seen: NDArray[np.bool_], tested: NDArray[np.
 class _Tally:
     """How often each trial is tested: in all, with part of its block seen, and with part of its window seen."""
 
-    def __init__(self, origins: Origins, sessions: NDArray[np.intp]) -> None:
+    def __init__(self, origins: Origins, sessions: NDArray[np.intp], overlaps: NDArray[np.intp]) -> None:
         self.origins, self.sessions = origins, sessions
         self.blocks = number_spans(sessions, origins.run, origins.label)
-        self.first, self.second = overlapping_pairs(origins)
-        self.tested, self.cut, self.touched = np.zeros((3, len(origins)), dtype=int)
+        self.runs = origins.groups("dataset", "subject", "session", "run")
+        self.first, self.second = np.hstack([overlapping_pairs(origins), overlaps.T])
+        self.sampled = np.isin(sessions, sessions[overlaps.ravel()])
+        self.tested, self.cut, self.run_cut, self.touched = np.zeros((4, len(origins)), dtype=int)
 
     def add(self, seen: NDArray[np.bool_], tested: NDArray[np.bool_]) -> None:
         touched = np.zeros_like(tested)
         touched[self.first[seen[self.second]]] = touched[self.second[seen[self.first]]] = True
         self.tested += tested
         self.cut += _meet(self.blocks, seen, tested)
+        self.run_cut += _meet(self.runs, seen, tested)
         self.touched += touched & tested
 
     def cases(self) -> Iterator[Case]:
         overlap = "overlap" if self._overlap_shares_labels() else "mixed overlap"
         for rows in slices(self.sessions):
             tested, cut, touched = (counts[rows].sum() for counts in (self.tested, self.cut, self.touched))
-            if (
-                cut > _CUT_SHARE * tested
-                and has_times(self.origins, rows)
-                and comes_in_blocks(self.origins.label[rows])
-            ):
-                yield "cut blocks", rows.start, 0, some(np.unique(self.origins.label[rows]).tolist())
+            labels = self.origins.label[rows]
+            if self.run_cut[rows].sum() > _CUT_RUNS * tested and classes_by_run(labels, self.runs[rows]):
+                yield "cut runs", rows.start, 0, some(np.unique(labels).tolist())
+            elif cut > _CUT_SHARE * tested and has_times(self.origins, rows) and comes_in_blocks(labels):
+                yield "cut blocks", rows.start, 0, some(np.unique(labels).tolist())
             if touched:
-                yield overlap, rows.start, touched / tested, f"{max(touched / tested, 0.01):.0%}"
+                share = "some" if self.sampled[rows.start] else f"up to {max(touched / tested, 0.01):.0%}"
+                yield overlap, rows.start, touched / tested, share
 
     def _overlap_shares_labels(self) -> bool:
         """An overlap gives a label away only as far as overlapping windows tend to have the same one."""
@@ -72,4 +78,5 @@ class _Tally:
             return False
         chance = np.sum((np.unique(labels, return_counts=True)[1] / len(labels)) ** 2)
         margin = max(0.2 * (1 - chance), 3 * np.sqrt(chance * (1 - chance) / len(self.first)))
-        return bool(np.mean(labels[self.first] == labels[self.second]) > chance + margin)
+        agree = np.mean(labels[self.first] == labels[self.second])
+        return bool(agree > chance + margin or (agree == 1 and self.sampled.any()))  # a sample has few pairs

@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import special
 
 from benchmark.paradigms.trials import Origins
 
-_BLOCKED_SCORE = 4.0  # standard deviations: about one shuffled session in 30,000
-_BLOCKED_SHARE = 0.3  # of the way from chance to "every trial has the label of the one before"
+_RUN_SHARE = 0.5
+_BY_LUCK = 1e-3
 
 
 def number_spans(*columns: NDArray[Any]) -> NDArray[np.intp]:
@@ -35,24 +36,22 @@ def has_times(origins: Origins, rows: slice) -> bool:
     return not np.isnan(origins.start[rows]).any()
 
 
-def runs_score(labels: NDArray[Any]) -> tuple[float, float]:
-    """The runs test for several classes (Barton and David 1957), on how often a label repeats the one before.
-
-    Returns the excess of repeats over a shuffled order in standard deviations, and as a share of the most possible.
-    """
-    sizes = np.unique(labels, return_counts=True)[1].astype(float)
-    n = len(labels)
-    if not 1 < len(sizes) < n:
-        return 0.0, 0.0
-    pairs, triples = np.sum(sizes * (sizes - 1)), np.sum(sizes * (sizes - 1) * (sizes - 2))
-    variance = (pairs * (n - 3) + pairs**2 / n - 2 * triples) / (n * (n - 1))
-    excess = np.count_nonzero(labels[1:] == labels[:-1]) - pairs / n
-    return float(excess / np.sqrt(variance)), float(excess / (n - len(sizes) - pairs / n))
-
-
-def comes_in_blocks(labels: NDArray[Any]) -> bool:
-    score, share = runs_score(labels)
-    return score > _BLOCKED_SCORE and share > _BLOCKED_SHARE
+def classes_by_run(labels: NDArray[Any], runs: NDArray[Any]) -> bool:
+    """Whether a session's runs tell its classes apart: each run holds one, or two classes hardly ever share a run."""
+    names, codes = zip(*(np.unique(column, return_inverse=True) for column in (labels, runs)), strict=True)
+    table = np.zeros((len(names[0]), len(names[1])))
+    np.add.at(table, codes, 1)
+    if min(table.shape) < 2 or np.median(table.sum(axis=0)) < 2:  # a file for each trial is no run
+        return False
+    if np.count_nonzero(table) == table.shape[1]:
+        return True
+    first, second = np.triu_indices(len(table), 1)
+    both, total = table[first] + table[second], (table[first] + table[second]).sum(axis=1)
+    share = table[first].sum(axis=1) / total
+    # Pearson's statistic of each pair; over its total, it is the share of the label that the run explains.
+    statistic = np.sum((table[first] - share[:, None] * both) ** 2 / both.clip(1), axis=1) / (share * (1 - share))
+    by_luck = special.chdtrc((np.count_nonzero(both, axis=1) - 1).clip(1), statistic) * len(first)
+    return bool(((statistic > _RUN_SHARE * total) & (by_luck < _BY_LUCK)).any())
 
 
 def overlapping_pairs(origins: Origins) -> tuple[NDArray[np.intp], NDArray[np.intp]]:

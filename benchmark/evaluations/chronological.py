@@ -8,6 +8,7 @@ from pydantic import Field
 
 from benchmark.errors import Unsuitable
 from benchmark.evaluations.base import Evaluation, Split, each_session, leave_one_out, stretch_groups
+from benchmark.evaluations.order import comes_in_blocks, is_sorted
 from benchmark.paradigms.trials import Origins
 
 
@@ -20,18 +21,29 @@ class Chronological(Evaluation):
             if all(run.isdecimal() for run in origins.run[index]):
                 index = index[np.argsort(origins.run[index].astype(float), kind="stable")]
             stretches = stretch_groups(origins.take(index))
-            position = np.arange(len(index))
+            position, first = np.arange(len(index)), np.arange(len(index))
             if stretches is not None:
                 _, first, members = np.unique(stretches, return_index=True, return_inverse=True)
                 position = np.argsort(np.argsort(first))[members]
             count = position.max() + 1
-            if count < self.folds:
+            if self._is_by_class(origins.take(index[np.sort(first)])):
+                yield Unsuitable(
+                    f"the trials of session {session} lie class by class, so their order is not that of time, or else "
+                    "cannot be told from the class. Use --evaluation within-session or leave-one-block-out."
+                )
+            elif count < self.folds:
                 yield Unsuitable(f"session {session} has {count} trials or stretches, too few for {self.folds} folds.")
             else:
                 yield from leave_one_out(position * self.folds // count, index)
 
+    def _is_by_class(self, session: Origins) -> bool:
+        """Loaders also join sorted trials into a recording with made-up times, so times alone prove no order."""
+        if np.isnan(session.start).any() and comes_in_blocks(session.label):
+            return True
+        return any(is_sorted(session.label[session.run == run]) for run in set(session.run.tolist()))
+
     def method(self) -> str:
         return (
-            f"Each session was cut into {self.folds} contiguous parts in recording order, and each part was scored "
-            "after training on the others."
+            f"Each session was cut into {self.folds} contiguous parts in recording order (trials that came cut, in "
+            "their stored order), and each part was scored after training on the others."
         )

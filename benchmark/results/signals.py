@@ -17,6 +17,7 @@ from benchmark.paradigms.trials import Trials
 from benchmark.results.patterns import patterns_of, spatial_steps
 
 MOST_SUBJECTS = 20
+WITHOUT_REPORT = 3  # subjects, for a report that may be asked for later
 _MOST_TIMES = 160
 _SPECTRUM_TRIALS = 30  # of each class and subject
 _HIGHEST_HERTZ = 70
@@ -61,7 +62,7 @@ class Signals:
         about |= {"simulated": dataset.simulated, "has_rate": dataset.has_rate, "bank": source.paradigm.filter_bank}
         found = self._found.setdefault(key, {})
         is_new = self._about.setdefault(key, about) == about and source.subject not in found
-        if not self._wanted or not is_new or len(found) >= MOST_SUBJECTS:
+        if not self._wanted or not is_new or len(found) >= (MOST_SUBJECTS if self._patterns else WITHOUT_REPORT):
             return None
         steps = {one.name: spatial_steps(one) for one in pipelines} if self._patterns and not found else {}
         found[source.subject] = None
@@ -85,7 +86,7 @@ def describe_signal(trials: Trials, family: str, steps: dict[str, list[Any]]) ->
     import mne
 
     data = trials.data if trials.data.ndim == 3 else trials.data.sum(axis=-1)
-    if (length := data.shape[2]) < 8:
+    if (length := data.shape[2]) < max(8, 2 * trials.sfreq / _HIGHEST_HERTZ):
         return None
     classes = np.unique(trials.origins.label)
     if family == "ssvep":  # a few cycles, at the full rate
@@ -101,8 +102,11 @@ def describe_signal(trials: Trials, family: str, steps: dict[str, list[Any]]) ->
             course = own.mean(axis=0) if family in _WAVES else np.einsum("ict,ict->ct", own, own) / len(own)
             course = course[:, : bins * step].reshape(len(course), bins, step).mean(axis=2)
             averages.append(course if family in _WAVES else np.sqrt(course))
-            hertz, power = _spectrum(own[:: -(-len(own) // _SPECTRUM_TRIALS)], trials.sfreq, window)
-            spectra.append(10 * np.log10(power.clip(1e-12)))
+            some = own[:: -(-len(own) // _SPECTRUM_TRIALS)]
+            power, hertz = mne.time_frequency.psd_array_welch(
+                some, trials.sfreq, 1e-9, _HIGHEST_HERTZ, n_fft=window, n_overlap=window // 2, window="hann"
+            )
+            spectra.append(10 * np.log10(power.mean(axis=0).clip(1e-12)))
         patterns = [_patterns(name, its, trials) for name, its in steps.items()]
     places = {
         one["ch_name"]: np.array(one["loc"][:3], float) for one in (getattr(trials, "info", None) or {}).get("chs", ())
@@ -119,15 +123,6 @@ def describe_signal(trials: Trials, family: str, steps: dict[str, list[Any]]) ->
         came_cut=bool(np.isnan(trials.origins.start).all()),
         patterns=patterns,
     )
-
-
-def _spectrum(data: Floats, sfreq: float, window: int) -> tuple[Floats, Floats]:
-    """Welch's density, (channels, frequencies). It runs in every run, and MNE's takes ten times as long."""
-    pieces = np.lib.stride_tricks.sliding_window_view(data, window, axis=2)[:, :, :: window // 2]
-    taper, hertz = np.hanning(window + 1)[:-1], np.fft.rfftfreq(window, 1 / sfreq)
-    kept = (hertz > 0) & (hertz <= _HIGHEST_HERTZ) & (hertz < sfreq / 2) | (hertz == hertz[1])
-    waves = np.fft.rfft((pieces - pieces.mean(axis=3, keepdims=True)) * taper)[..., kept]
-    return hertz[kept], np.mean(waves.real**2 + waves.imag**2, axis=(0, 2)) * 2 / (sfreq * taper @ taper)
 
 
 def _patterns(pipeline: str, steps: list[Any], trials: Trials) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import special
 
-_FOLDS = 2.2
+FOLD_INFLATION = 2.2
 """Two trials that happen to agree help each other, each as the other's training trial. That doubles the variance of a
 cross-validated score, and a mean over small folds adds a tenth."""
 
@@ -29,7 +29,7 @@ def chance_threshold(
     """
     if n_trials < 1 or n_classes < 2 or not 0 < majority < 1:
         return None
-    inflation = _FOLDS if folds else 1.0
+    inflation = FOLD_INFLATION if folds else 1.0
     if metric == "accuracy":
         from statsmodels.stats.proportion import proportion_confint
 

@@ -11,9 +11,10 @@ from scipy import signal
 
 from benchmark.audit.checks import Audit
 from benchmark.audit.signals import inspect_trials
-from benchmark.audit.timing import comes_in_blocks, overlapping_pairs, runs_score
+from benchmark.audit.timing import overlapping_pairs
 from benchmark.evaluations.base import Split
 from benchmark.evaluations.load import load_evaluation
+from benchmark.evaluations.order import comes_in_blocks, runs_score
 from benchmark.paradigms.trials import Origins, Trials
 
 

@@ -13,7 +13,10 @@ def command(
     ] = None,
     evaluation: shared.Evaluation = None,
     pipeline: Annotated[
-        str | None, Option(metavar="NAME|FILE", help="Run the controls with it. Default: a quick built-in one.")
+        list[str] | None,
+        Option(
+            metavar="NAME|FILE|FOLDER", help="Repeatable. The best stands beside the controls. Default: the usual ones."
+        ),
     ] = None,
     subjects: shared.Subjects = None,
     data_dir: shared.DataDir = None,
@@ -24,7 +27,7 @@ def command(
     accept_licence: shared.AcceptLicence = False,
     json: Annotated[bool, Option("--json", help="Print the scores and findings as JSON.")] = False,
 ) -> None:
-    """Look for leaks and faults in datasets. Exit status 1 if there is a leak."""
+    """Look for leaks, faults and signals that are not the brain's. Exit status 1 if there is a leak."""
     options = {name: value for name, value in locals().items() if name != "json" and value is not None}
     from benchmark.api.auditing import audit
 

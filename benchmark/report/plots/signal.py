@@ -1,5 +1,6 @@
 """A dataset's own signal: class averages, spectra, the class difference on the scalp, and spatial patterns."""
 
+import textwrap
 from functools import cache
 from typing import Any
 
@@ -30,13 +31,15 @@ def signal_plot(signal: Signal) -> Figure:
     is_wave, timed = signal["family"] in ("p300", "ssvep"), signal["has_rate"]
     caption = (
         f"Mean of {wording.counted(len(signal['subjects']), 'subject')}, from the trials as the pipelines got them"
-        f"{', with the bands of the filter bank added up' * signal['bank']}. The channels are those where the classes "
-        f"differ most, so the picture flatters the difference.{_placing(signal, signal['channels'])}"
+        f"{', with the bands of the filter bank added up' * signal['bank']}. The curves are from the marked channels, where "
+        f"the classes differ most, so the picture flatters the difference.{_placing(signal, signal['channels'])}"
     )
     figure = new_figure(10, 4.4, signal_title(signal), caption)
     grid = figure.add_gridspec(len(signal["shown"]), 3, width_ratios=[1, 1, 0.95])
     hertz, level = np.array(signal["frequencies"]), np.mean(signal["spectra"], axis=(0, 1))
-    audible = np.flatnonzero(level > level.max() - _DECIBELS_SHOWN)
+    # The taper leaks a little into the first bin, so a bin counts only if the next one does too.
+    loud = level > level.max() - _DECIBELS_SHOWN + 15 * (signal["family"] == "ssvep")
+    audible = np.flatnonzero(loud & np.append(loud[1:], True) | (level == level.max()))
     band, looks = slice(audible[0], audible[-1] + 1), _class_colours(signal["classes"])
     for row, channel in enumerate(signal["shown"]):
         course, spectrum = (figure.add_subplot(grid[row, column]) for column in (0, 1))
@@ -57,9 +60,18 @@ def signal_plot(signal: Signal) -> Figure:
         figure.colorbar(image, ax=scalp, shrink=0.7, label=unit)
     else:
         scalp.set_xlabel(unit)
-    scalp.set_title(title)
+    scalp.set_title(textwrap.fill(title, 26), size=9)
     names = [f" {short(name)}" for name in looks]  # Matplotlib hides a label that starts with "_"
-    key.legend(course.lines, names, loc="center", ncols=min(4, -(-len(names) // 3)), fontsize=7, handlelength=1)
+    key.legend(
+        course.lines,
+        names,
+        loc="center",
+        ncols=min(5, -(-len(names) // 4)),
+        fontsize=7,
+        handlelength=1,
+        columnspacing=0.8,
+        handletextpad=0.2,
+    )
     key.set_axis_off()
     return figure
 
@@ -99,7 +111,7 @@ def _class_colours(classes: list[str]) -> dict[str, Any]:
 def _difference_label(signal: Signal) -> tuple[str, str]:
     classes = list(map(short, signal["classes"]))
     if signal["family"] == "ssvep":
-        return "A class's peak over the mean of all", "dB"
+        return "Peak of a class over the rest", "dB"
     title = f"{classes[1]} − {classes[0]}" if len(classes) == 2 else "Standard deviation of the classes"
     if signal["moment"] is None:
         return title, "Power (dB)"
@@ -160,8 +172,9 @@ def _draw_map(
             show=False,
             contours=0,
             sphere=(0, 0.015, 0, 0.095),  # the head's centre lies in front of the ears
-            extrapolate="head" if len(places) >= 16 else "local",
+            extrapolate="head" if np.ptp([*places.values()], axis=0)[:2].min() > 0.11 else "local",
             cmap="RdBu_r" if signed else "Reds",
             vlim=(-reach if signed else 0, reach),
-            names=[name if name in marked else "" for name in places] if marked else None,
+            mask=np.isin(list(places), marked) if marked else None,
+            mask_params={"markersize": 5, "markeredgewidth": 0.8},
         )[0]
