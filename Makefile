@@ -2,13 +2,17 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: run test lint speed validity docs
+.PHONY: run test test-slurm lint speed validity docs
 
 run: .venv/.run
 	$(BIN)/benchmark run pipelines/
 
 test: lint docs
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
+
+# Not in CI. Needs root, BENCHMARK_TEST_DATA, and Debian's slurmctld, slurmd, slurm-client and munge.
+test-slurm: .venv/.test
+	$(BIN)/python tests/slurm/cancelled_job.py
 
 lint: .venv/.test
 	$(BIN)/ruff check .
@@ -24,7 +28,7 @@ speed: .venv/.test
 
 # Simulates every rate that the statistics and the audit promise. It needs no recordings.
 validity: .venv/.run
-	$(BIN)/python -m tests.validity
+	@status=0; for part in validity audit.planted; do $(BIN)/python -m tests.$$part || status=1; done; exit $$status
 
 docs: .venv/.test
 	$(BIN)/mkdocs build --strict

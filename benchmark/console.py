@@ -41,7 +41,7 @@ def as_text(blocks: Iterable[str | Table]) -> str:
         return textwrap.fill(_printable(paragraph), width, subsequent_indent="  ")
 
     parts = (wrapped(one) if isinstance(one, str) else f"\n{wrapped(one.caption)}\n\n{one}\n" for one in blocks)
-    return "\n".join(filter(None, parts)).strip("\n")
+    return "\n".join(filter(None, parts)).strip("\n").replace("\n\n\n", "\n\n")
 
 
 def as_html(blocks: Iterable[str | Table]) -> str:

@@ -49,7 +49,7 @@ class Windows:
 def eye_features(run: Windows) -> Features:
     """The slow course of gaze and blinks: EOG channels, left less right beside the eyes, and the forehead."""
     eeg = {channel_key(name): run.during[:, row] for row, name in enumerate(run.channels) if not run.is_eog[row]}
-    signals = {run.channels[row]: run.during[:, row] for row in np.flatnonzero(run.is_eog)}
+    signals = {run.channels[row]: run.during[:, row] for row in np.flatnonzero(run.is_eog).tolist()}
     if pair := next((pair for pair in _SIDEWAYS if set(pair) <= eeg.keys()), None):
         signals["sideways"] = eeg[pair[0]] - eeg[pair[1]]
     if above := next((found for row in _ABOVE_EYES if (found := [eeg[name] for name in row if name in eeg])), None):
@@ -158,7 +158,7 @@ def _of_cut(run: CutRecording, kept: NDArray[np.intp], tmin: float, seconds: flo
 
     info = run.info or mne.create_info(list(run.channels), run.sfreq, "eeg")
     picks, is_eog = _picks(info)
-    data = run.data[np.ix_(kept, picks)] * 1e6
+    data = run.data[kept][:, picks] * 1e6
     first, last, early, zero = (
         max(0, round((time - run.start) * run.sfreq)) for time in (tmin, tmin + seconds, -SECONDS_BEFORE, 0)
     )
@@ -177,7 +177,7 @@ def _picks(info: Any) -> tuple[list[int], NDArray[np.bool_]]:
 
 
 def _by_electrode(run: Windows, what: str, values: Floats) -> Features:
-    return {f"{channel_key(run.channels[row])} {what}": values[:, row] for row in np.flatnonzero(~run.is_eog)}
+    return {f"{channel_key(run.channels[row])} {what}": values[:, row] for row in np.flatnonzero(~run.is_eog).tolist()}
 
 
 def _slow(signal: Floats, count: int) -> Floats:
@@ -191,6 +191,6 @@ def _tamed(microvolts: Floats) -> Floats:
     return np.arcsinh(microvolts / 30)
 
 
-def _spectrum(data: Floats, sfreq: float) -> tuple[Floats, Floats]:
+def _spectrum(data: Floats, sfreq: float) -> tuple[NDArray[Any], Floats]:
     tapered = (data - data.mean(axis=2, keepdims=True)) * np.hanning(data.shape[2] + 2)[1:-1]
     return np.fft.rfftfreq(data.shape[2], 1 / sfreq), np.abs(np.fft.rfft(tapered)) ** 2

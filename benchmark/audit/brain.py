@@ -16,7 +16,7 @@ from benchmark.evaluations.metrics import roc_auc
 from benchmark.paradigms.trials import Origins
 from benchmark.statistics.chance import FOLD_INFLATION
 
-_ERRORS = 3.0  # standard errors of a guesser's score; three controls then raise about one false alarm in 100
+_ERRORS = 2.5  # standard errors of a guesser's score, which one of three controls passes in 2% of datasets
 _SMALLEST_EFFECT = 0.05
 _MOST = 0.5  # of the best pipeline's lead over chance
 _WORDS = {
@@ -26,7 +26,7 @@ _WORDS = {
     ),
     "muscle": (
         f"The muscle band alone (above {MUSCLE_BAND[0]:g} Hz) scores",
-        "Muscle tension differs between the classes, and reaches into the beta band. Look at the scalp's rim.",
+        "Muscle tension or an electrode's noise differs between the classes. Look for it at the rim of the scalp map.",
     ),
     "before cue": (
         "The time before the cue alone scores",
@@ -102,7 +102,7 @@ def judge_controls(
         if theirs := [score for who, score in pipelines.get(best or "", {}).items() if who in controls[name]]:
             if lead < _MOST * (whole := float(np.mean(theirs)) - chance):
                 continue
-            share = "as much as or more than" if lead >= whole else f"{lead / whole:.0%} of the way from chance to"
+            share = "no less than" if lead >= whole else f"{lead / whole:.0%} of the way from chance to"
             beside = f", {share} the {chance + whole:.2f} of {best}"
         start, cause = _WORDS[name]
         message = f"{start} {control.score:.2f} where chance is {chance:.2f}{beside}. The score may not be the brain's."

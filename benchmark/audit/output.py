@@ -72,7 +72,7 @@ class AuditReport:
     def _blocks(self) -> Iterator[str | Table]:
         rows = [
             [
-                *(row["dataset"] + " (simulated)" * row["simulated"], row["paradigm"]),
+                *(_name(row), row["paradigm"]),
                 *(str(row[key]) for key in ("subjects", "trials")),
                 *("-" if row[key] is None else f"{row[key]:z.3f}" for key in (*_SCORES, "p_value")),
             ]
@@ -92,7 +92,7 @@ class AuditReport:
     def _brain(self) -> Iterator[str | Table]:
         rows = [
             [
-                *(row["dataset"], row["paradigm"], metric_name(brain := row["brain"]), brain["best"] or "-"),
+                *(_name(row), row["paradigm"], metric_name(brain := row["brain"]), brain["best"] or "-"),
                 *("-" if brain[key] is None else f"{brain[key]:.3f}" for key in ("best_score", "chance")),
                 *("not run" if brain[key] is None else f"{brain[key]:.3f}" for key in CONTROLS),
             ]
@@ -112,3 +112,7 @@ class AuditReport:
         names = dict.fromkeys(found["check"] for found in self.findings if found["check"] in CONTROLS)
         doubt = f" A score may not be the brain's: see {', '.join(names)}." * bool(names)
         return f"{verdict}{scope}, under {self.evaluation}.{doubt}"
+
+
+def _name(row: dict[str, Any]) -> str:
+    return str(row["dataset"] + " (simulated)" * row["simulated"])

@@ -11,7 +11,7 @@ from scipy import signal
 
 from benchmark.audit.checks import Audit
 from benchmark.audit.signals import inspect_trials
-from benchmark.audit.timing import overlapping_pairs
+from benchmark.audit.timing import classes_by_run, overlapping_pairs
 from benchmark.evaluations.base import Split
 from benchmark.evaluations.load import load_evaluation
 from benchmark.evaluations.order import comes_in_blocks, runs_score
@@ -190,3 +190,45 @@ def test_shuffled_labels_do_not_come_in_blocks():
     designs = [np.arange(20) % 2, np.arange(45) % 2, np.arange(60) % 12, np.arange(240) % 6 == 0]
     assert not any(comes_in_blocks(random.permutation(labels)) for labels in designs for _ in range(1000))
     assert all(comes_in_blocks(np.sort(labels)) for labels in designs)
+
+
+@pytest.mark.parametrize(("runs", "length"), [(2, 5), (2, 8), (4, 3), (10, 2)])
+@pytest.mark.parametrize("times", [{}, {"start": np.nan, "stop": np.nan}], ids=["timed", "cut"])
+def test_classes_from_different_runs_leak_however_short_the_runs_are(runs, length, times):
+    run = np.arange(runs * length) // length
+    found = audit(simulate(labels=run % 2, run=run.astype(str), **times), evaluation="within-session")
+    assert kinds(found) == [("blocked labels", "leak")]
+    assert "different runs" in found[0]["message"]
+
+
+def test_runs_that_hold_only_some_classes_are_told_from_shuffled_ones():
+    random, run = np.random.default_rng(0), np.arange(48) // 8
+    assert classes_by_run(2 * (run % 2) + np.arange(48) % 2, run)
+    assert not classes_by_run(np.arange(48) % 2, np.arange(48))  # a file for each trial
+    for classes, length in ((2, 2), (2, 8), (4, 4), (12, 3)):
+        shuffled = (random.permutation(np.arange(48) % classes) for _ in range(200))
+        assert sum(classes_by_run(labels, np.arange(48) // length) for labels in shuffled) <= 1
+
+
+def test_blocks_of_three_trials_in_one_run_are_no_finding():
+    assert audit(simulate(labels=np.arange(60) // 3 % 2), evaluation="within-session") == []
+
+
+@pytest.mark.parametrize("step", [32, 128, 192])
+def test_overlapping_windows_without_times_are_found_though_each_was_filtered_and_scaled_alone(step):
+    random = np.random.default_rng(0)
+    whole = random.normal(size=(16, 4, 256 + 3 * step))
+    windows = np.array([trial[:, start : start + 256] for trial in whole for start in step * np.arange(4)])
+    windows = signal.sosfiltfilt(signal.butter(4, (8, 32), "band", fs=128, output="sos"), windows)
+    order = random.permutation(64)
+    trials = simulate(labels=(np.arange(64) // 4 % 2)[order], start=np.nan, stop=np.nan)
+    trials = replace(trials, data=(10 * windows / windows.std(axis=2, keepdims=True))[order])
+    assert kinds(audit(trials, evaluation="within-session")) == [("overlapping windows", "leak")]
+
+
+@pytest.mark.parametrize(("channels", "band", "hum"), [(4, (8, 32), 0), (1, (10, 11), 0), (4, (8, 32), 3000)])
+def test_separate_trials_without_times_do_not_overlap(channels, band, hum):
+    for subject in range(10):
+        trials = simulate(str(subject), 100, channels=channels, band=band, start=np.nan, stop=np.nan)
+        mains = hum * np.sin(2 * np.pi * 50 * (np.arange(256) / 128 + np.arange(100)[:, None, None] / 777))
+        assert not len(inspect_trials(replace(trials, data=trials.data + mains)).overlaps)

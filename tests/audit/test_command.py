@@ -47,10 +47,13 @@ def write(folder, subject, labels, drift=0.0, effect=0.0):
     raw.save(folder / f"s{subject}" / "run_raw.fif", verbose="error")
 
 
-def test_physionet_raises_no_leak(audit, real_data):
+def test_physionet_raises_no_leak_but_shows_its_gaze(audit, real_data):
     status, report = audit("--data-dir", real_data, "--subjects", "1-10", dataset="PhysionetMI")
-    assert (status, report["findings"], report["failures"], report["skipped"]) == (0, [], [], [])
+    assert (status, report["failures"], report["skipped"]) == (0, [], [])
+    assert [(found["check"], found["level"]) for found in report["findings"]] == [("eyes", "warning")]
     [row] = report["datasets"]
+    assert row["brain"]["eyes"] > 0.753  # F7 less F8 alone has that accuracy across subjects
+    assert [row["brain"]["muscle"], row["brain"]["before cue"]] == pytest.approx([0.5, 0.5], abs=0.08)
     assert (row["subjects"], row["trials"]) == (10, 450)
     assert row["permuted"] == pytest.approx(0.5, abs=0.05)
 
@@ -96,6 +99,19 @@ def test_drift_with_blocked_labels_is_found(audit, tmp_path):
 def test_drift_is_found_with_one_block_of_each_class(audit, tmp_path):
     write(tmp_path, 1, np.sort(BLOCKED), drift=0.05)
     assert {"blocked labels", "label permutation"} <= set(leaks(audit()[1]))
+
+
+def test_real_rest_passes_for_two_classes_if_each_has_its_own_short_run(cli, real_data, tmp_path):
+    (tmp_path / "s1").mkdir()
+    for run, label in (("04", "T1"), ("12", "T2")):
+        raw = mne.io.read_raw(real_data / FOLDER / f"S001/S001R{run}.edf", preload=True, verbose="error")
+        rest = raw.annotations.onset[raw.annotations.description == "T0"][:8]
+        raw.pick(raw.ch_names[::8]).set_annotations(mne.Annotations(rest, 0, label))
+        raw.save(tmp_path / f"s1/{run}_raw.fif", verbose="error")
+    (tmp_path / "runs.yml").write_text(DEFINITION, encoding="utf-8")
+    outcome = cli("audit", "--dataset", tmp_path / "runs.yml", "--jobs", 1, "--permutations", 1)
+    assert outcome.status == 1
+    assert "LEAK in runs, blocked labels" in outcome.out
 
 
 def test_drift_with_shuffled_labels_is_no_leak(audit, tmp_path):

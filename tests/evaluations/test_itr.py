@@ -6,6 +6,7 @@ from scipy.stats import entropy
 
 from benchmark.errors import InputError
 from benchmark.evaluations.itr import information_transfer_rate
+from benchmark.evaluations.metrics import Predictions, score
 
 
 @pytest.mark.parametrize(("accuracy", "rate"), [(1, 107.549), (0.9, 83.101), (1 / 12, 0), (0.05, 0), (0, 0)])
@@ -24,3 +25,20 @@ def test_one_selection_a_minute_carries_the_mutual_information_of_a_symmetric_ch
 def test_impossible_input_is_refused(arguments):
     with pytest.raises(InputError):
         information_transfer_rate(*arguments)
+
+
+@given(st.integers(2, 5), st.integers(0, 10**6))
+def test_unequal_classes_get_the_mutual_information_and_a_constant_answer_nothing(n_classes, seed):
+    random = np.random.default_rng(seed)
+    truth = np.repeat(np.arange(n_classes), [100] + [20] * (n_classes - 1))
+    answers = np.where(random.random(len(truth)) < 0.7, truth, random.integers(n_classes, size=len(truth)))
+    joint = np.bincount(truth * n_classes + answers)
+    bits = entropy(np.bincount(truth), base=2) + entropy(np.bincount(answers), base=2) - entropy(joint, base=2)
+    assert score("itr", truth, Predictions(answers), n_classes, 2) == pytest.approx(30 * bits)
+    assert score("itr", truth, Predictions(0 * truth), n_classes, 2) == 0
+
+
+def test_a_balanced_design_keeps_the_usual_formula_if_it_loses_a_trial():
+    truth = np.repeat([0, 1], [20, 19])
+    assert score("itr", truth, Predictions(truth), 2, 2) == 30
+    assert score("itr", truth, Predictions(0 * truth), 2, 2) == 0

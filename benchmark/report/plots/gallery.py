@@ -6,6 +6,7 @@ from matplotlib.figure import Figure
 
 from benchmark.report import layout, wording
 from benchmark.report.files import ReportFolder, distinct_slugs
+from benchmark.report.plots.class_signal import Signal, patterns_plot, signal_plot, signal_title
 from benchmark.report.plots.critical_difference import critical_difference_plot
 from benchmark.report.plots.curve import curve_plot
 from benchmark.report.plots.fit_time import time_plot
@@ -13,7 +14,6 @@ from benchmark.report.plots.forest import forest_plot
 from benchmark.report.plots.paired import paired_plot, write_pair_pages
 from benchmark.report.plots.ranking import ranking_plot
 from benchmark.report.plots.score import score_plot
-from benchmark.report.plots.signal import Signal, patterns_plot, signal_plot, signal_title
 from benchmark.report.plots.style import save_figure, styled
 from benchmark.report.view import View
 

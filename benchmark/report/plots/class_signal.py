@@ -31,8 +31,8 @@ def signal_plot(signal: Signal) -> Figure:
     is_wave, timed = signal["family"] in ("p300", "ssvep"), signal["has_rate"]
     caption = (
         f"Mean of {wording.counted(len(signal['subjects']), 'subject')}, from the trials as the pipelines got them"
-        f"{', with the bands of the filter bank added up' * signal['bank']}. The curves are from the marked channels, where "
-        f"the classes differ most, so the picture flatters the difference.{_placing(signal, signal['channels'])}"
+        f"{', with the bands of the filter bank added up' * signal['bank']}. The curves are from the channels "
+        f"where the classes differ most, which flatters the difference.{_placing(signal, signal['channels'])}"
     )
     figure = new_figure(10, 4.4, signal_title(signal), caption)
     grid = figure.add_gridspec(len(signal["shown"]), 3, width_ratios=[1, 1, 0.95])
