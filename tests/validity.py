@@ -22,6 +22,9 @@ LAWS = {
     "one in eight near chance, mean 0.93": lambda random, size: np.where(
         random.random(size) < 0.125, random.normal(0.6, 0.08, size), random.beta(40, 1, size)
     ),
+    "one in five near chance, mean 0.86": lambda random, size: np.where(
+        random.random(size) < 0.2, random.normal(0.55, 0.06, size), random.beta(30, 2, size)
+    ),
 }
 
 
@@ -155,7 +158,8 @@ def main(tables=1000):
     rates = [false_equivalence(random, tables, sizes, kind) for sizes in DESIGNS[1:4] for kind in ("plain", "skew")]
     show("False equivalence", rates, high=ALPHA + slack(ALPHA, tables, 6))
     for law in LAWS:
-        show(f"Coverage, {law}; 6, 10, 30 subjects", [coverage(random, 4 * tables, law, n) for n in (6, 10, 30)], 0.93)
+        rates = [coverage(random, 4 * tables, law, subjects) for subjects in (6, 10, 15, 30)]
+        show(f"Coverage, {law}; 6, 10, 15, 30 subjects", rates, 0.93)
     for trials, features in ((20, 6), (45, 6), (45, 30), (200, 10)):
         rates = noise_above_chance(random, 4 * tables, trials, features)
         show(f"Noise above chance ({trials} trials, {features} features)", rates, high=ALPHA + slack(ALPHA, 4 * tables))

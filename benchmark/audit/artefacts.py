@@ -85,7 +85,7 @@ def before_features(run: Windows) -> Features:
         raise Unsuitable("the recording holds no signal before the events.")
     early, late = _slow(run.before, 2)
     features = _by_electrode(run, "slope", _tamed(late - early))
-    hertz, power = _spectrum(run.before, run.sfreq)
+    hertz, power = _spectrum(run.before, run.sfreq, tapered=0.3)  # a second is too short to give half of it away
     for low, high in _RHYTHMS:
         if (inside := (hertz >= low) & (hertz < high)).any():
             features |= _by_electrode(run, f"{low} Hz", np.log(power[..., inside].mean(axis=2) + 1e-12))
@@ -191,6 +191,8 @@ def _tamed(microvolts: Floats) -> Floats:
     return np.arcsinh(microvolts / 30)
 
 
-def _spectrum(data: Floats, sfreq: float) -> tuple[NDArray[Any], Floats]:
-    tapered = (data - data.mean(axis=2, keepdims=True)) * np.hanning(data.shape[2] + 2)[1:-1]
-    return np.fft.rfftfreq(data.shape[2], 1 / sfreq), np.abs(np.fft.rfft(tapered)) ** 2
+def _spectrum(data: Floats, sfreq: float, tapered: float = 1.0) -> tuple[NDArray[Any], Floats]:
+    from scipy.signal.windows import tukey
+
+    signal = (data - data.mean(axis=2, keepdims=True)) * tukey(data.shape[2] + 2, tapered)[1:-1]
+    return np.fft.rfftfreq(data.shape[2], 1 / sfreq), np.abs(np.fft.rfft(signal)) ** 2

@@ -61,12 +61,12 @@ def _skewed_ends(mean: float, reach: float, weight: float) -> Range:
     """The t interval of a share, taken on the logit scale. `weight` is one subject's part in the mean.
 
     Near the ceiling most subjects are almost perfect and a few are far below. A sample that happens to hold none of
-    those looks both high and precise, so the lower end allows for one more subject at half the range. The power of 8
-    lets that fade out below a mean of 0.85; `make validity` measures the coverage.
+    those looks both high and precise, so the lower end allows for up to two more subjects near chance. The power lets
+    that fade out below a mean of 0.8. Both constants come from simulations; `make validity` measures the coverage.
     """
     spread = reach / (mean * (1 - mean)) if 0 < mean < 1 else 0.0
     low, high = special.expit(special.logit(min(mean, 1.0)) + np.array([-spread, spread])).tolist()
-    return low - 0.5 * weight * max(0.0, 2 * mean - 1) ** 8, high
+    return low - 0.85 * weight * max(0.0, 2 * mean - 1) ** 5, high
 
 
 def equivalence_p(differences: Sequence[Floats], margin: float, inflation: float = 1.0) -> float:

@@ -36,7 +36,7 @@ def recording(random, confound=None, trials=40):
         data += spread((0.4 * sign, 0), 8 * noise(rhythm) * (1 - 0.25 * (own & during)))
         data += spread((0.9 * sign, 0), 3 * noise(hertz > 25) * (1 + 0.5 * (own & during) * (confound == "muscle")))
         data += spread((0.5 * sign, 0.9), 30 * sign * side * (time > 0.3) * (time < 2) * (confound == "eyes"))
-    data += spread((0, -0.5), 8 * noise(rhythm) * (1 + 0.3 * side * (time < 0) * (confound == "before cue")))
+    data += spread((0, -0.5), 8 * noise(rhythm) * (1 + 0.5 * side * (time < 0) * (confound == "before cue")))
     raw = mne.io.RawArray(data * 1e-6, mne.create_info(list(SCALP), RATE, "eeg"), verbose="error")
     names = np.array(["left_hand", "right_hand"])[labels]
     return raw.set_annotations(mne.Annotations(CUE + SLOT * np.arange(trials), 0, names))

@@ -136,7 +136,7 @@ def test_every_figure_with_a_verdict_names_its_rule_and_none_prints_a_p_of_one(r
     found = compare(simulated_scores([8], list("ABCD"), step=0), verdict=rule)
     for kind in ("ranking", "paired", "forest", "critical-difference"):
         text = " ".join(" ".join(item.get_text().split()) for item in found.plot(kind).findobj(Text))
-        assert name in text
+        assert name in text.replace("- ", "-")  # a caption may break at a hyphen
         assert "p = 1.0" not in text
     assert name in str(found)
 

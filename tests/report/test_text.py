@@ -126,3 +126,10 @@ def test_the_methods_name_the_rule_that_was_used():
     assert "Bonferroni" not in ours.plain()
     assert "max-T" not in paper.plain()
     assert "journal = {Journal of Statistical Software}" in paper.bibtex()
+
+
+def test_the_methods_claim_no_filter_for_bare_arrays(record):
+    record.datasets[0]["has_rate"] = False
+    text = describe_methods(analyse(simulated_scores([8], ["CSP", "TS"])), record, {"mu": ["CSP", "TS"]}).plain()
+    assert "Set1 were given as arrays and used as they were, with no filter" in text
+    assert "Cut as mu" not in text

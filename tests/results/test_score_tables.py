@@ -118,3 +118,21 @@ def test_a_results_folder_gives_its_statistics_again_and_another_metric_apart(cl
     assert json.loads((tmp_path / "kappa/stats.json").read_text(encoding="utf-8"))[0]["metric"] == "kappa"
     assert "Covariances, MDM" in (tmp_path / "kappa/report.html").read_text(encoding="utf-8")
     assert (tmp_path / "stats.json").read_text(encoding="utf-8") == stored
+
+
+@pytest.mark.parametrize(
+    ("column", "usual", "odd"),
+    [("dataset", "alpha", "ALPHA"), ("pipeline", "CSP", "\uff23\uff33\uff30"), ("subject", "s1", "S1")],
+)
+def test_a_name_in_another_case_or_width_is_the_same_name(capsys, column, usual, odd):
+    scores = simulated_scores([6], ["CSP", "TS", "MDM"]).assign(dataset="alpha")
+    scores["subject"] = "s" + scores["subject"].astype(str)
+    typed = scores.copy()
+    typed.loc[typed.index[typed[column] == usual][0], column] = odd
+    pd.testing.assert_frame_equal(read_scores(typed), read_scores(scores))
+    assert f"{odd!r} differs from {usual!r} only in case or width" in capsys.readouterr().err
+
+
+def test_two_spellings_that_score_the_same_sessions_stay_two_with_a_warning(capsys):
+    assert set(read_scores(simulated_scores([6], ["shLDA", "ShLDA"]))["pipeline"]) == {"shLDA", "ShLDA"}
+    assert "kept apart" in capsys.readouterr().err
