@@ -17,6 +17,7 @@ from benchmark.runner.options import Options
 from benchmark.runner.planning import Experiment
 from benchmark.runner.units import units_of
 from benchmark.runner.workers.pool import Pool
+from benchmark.statistics.groups import TIME
 from benchmark.store.database import ResultsStore
 
 _USUAL = {
@@ -49,7 +50,7 @@ def score_rivals(
         execution.complete(units)
         rows = score_run(store, execution.run, log).rows
     sessions = defaultdict(list)
-    for row in rows:
+    for row in (row for row in rows if TIME not in row):  # a course over time is no one score
         sessions[row["dataset"], row["paradigm"], row["pipeline"], row["subject"]].append(row["score"])
     found: dict[tuple[str, str], dict[str, dict[str, float]]] = {}
     for (dataset, paradigm, pipeline, subject), scores in sessions.items():

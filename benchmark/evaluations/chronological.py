@@ -8,6 +8,7 @@ from pydantic import Field
 
 from benchmark.errors import Unsuitable
 from benchmark.evaluations.base import Evaluation, Split, each_session, leave_one_out, stretch_groups
+from benchmark.evaluations.folds import Index
 from benchmark.evaluations.order import comes_in_blocks, is_sorted
 from benchmark.paradigms.trials import Origins
 
@@ -18,8 +19,7 @@ class Chronological(Evaluation):
 
     def split(self, origins: Origins, seed: int) -> Iterator[Split | Unsuitable]:
         for session, index in each_session(origins):
-            if all(run.isdecimal() for run in origins.run[index]):
-                index = index[np.argsort(origins.run[index].astype(float), kind="stable")]
+            index = index[_time_order(origins.take(index))]
             stretches = stretch_groups(origins.take(index))
             position, first = np.arange(len(index)), np.arange(len(index))
             if stretches is not None:
@@ -44,6 +44,14 @@ class Chronological(Evaluation):
 
     def method(self) -> str:
         return (
-            f"Each session was cut into {self.folds} contiguous parts in recording order (trials that came cut, in "
+            f"Each session was cut into {self.folds} contiguous parts in recording order (trials without times, in "
             "their stored order), and each part was scored after training on the others."
         )
+
+
+def _time_order(session: Origins) -> Index:
+    """Runs by their numbers, if they have any. Epochs may have been shuffled or sorted, but keep their samples."""
+    runs = session.run.astype(float) if all(run.isdecimal() for run in session.run) else session.groups("run")
+    if session.sample is None or session.groups("run", "sample").max() < len(session) - 1:
+        return np.argsort(runs, kind="stable")
+    return np.lexsort((session.sample, runs))

@@ -171,7 +171,8 @@ def _recipe(pipeline: dict[str, Any]) -> str:
         for grid in pipeline.get("grids") or filter(None, [pipeline.get("grid")])
     ]
     searched = f"grid search within the training set over {', and over '.join(grids)}" * bool(grids)
-    return "; ".join(filter(None, [", ".join(pipeline.get("steps", ())), searched]))
+    seeds = f"mean of {count} seeds" if (count := pipeline.get("seeds", 1)) > 1 else ""
+    return "; ".join(filter(None, [", ".join(pipeline.get("steps", ())), searched, seeds]))
 
 
 def _statistics(methods: Methods, stats: list[Entry]) -> None:

@@ -29,7 +29,8 @@ def spatial_steps(pipeline: Pipeline) -> list[Any]:
 
 def patterns_of(steps: list[Any], trials: Trials) -> dict[str, list[float]]:
     """Fit `spatial_steps` on all trials. By name, a weight for each channel, of which the largest is 1."""
-    classes, labels = np.unique(trials.origins.label, return_inverse=True)
+    labels = trials.origins.y
+    classes = dict(zip(np.unique(labels).tolist(), trials.origins.classes.tolist(), strict=True))
     data = trials.data.copy()
     for step in steps[:-1]:
         data = clone(step).fit_transform(data, labels)
@@ -37,7 +38,7 @@ def patterns_of(steps: list[Any], trials: Trials) -> dict[str, list[float]]:
     found = {}
     for number, step in enumerate(fitted, 1):
         prefix = f"filter set {number}, " * (len(fitted) > 1)
-        for name, weights in list(_named(step, classes.tolist()))[: max(1, MOST_PATTERNS // len(fitted))]:
+        for name, weights in list(_named(step, classes))[: max(1, MOST_PATTERNS // len(fitted))]:
             if weights.shape == (len(trials.channels),) and np.isfinite(weights).all() and weights.any():
                 found[prefix + name] = np.round(weights / weights[np.abs(weights).argmax()], 3).tolist()
     return dict(list(found.items())[:MOST_PATTERNS])
@@ -53,7 +54,7 @@ def _with_patterns(step: Any) -> Iterator[Any]:
                 yield from _with_patterns(part)
 
 
-def _named(step: Any, classes: list[str]) -> Iterator[tuple[str, Any]]:
+def _named(step: Any, classes: dict[Any, str]) -> Iterator[tuple[str, Any]]:
     patterns = np.real(step.patterns_)
     if "xdawn" not in type(step).__name__.casefold():
         used = getattr(step, "n_components", None) or len(patterns)  # MNE keeps the patterns that it does not use

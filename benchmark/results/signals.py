@@ -88,7 +88,7 @@ def describe_signal(trials: Trials, family: str, steps: dict[str, list[Any]]) ->
     data = trials.data if trials.data.ndim == 3 else trials.data.sum(axis=-1)
     if (length := data.shape[2]) < max(8, 2 * trials.sfreq / _HIGHEST_HERTZ):
         return None
-    classes = np.unique(trials.origins.label)
+    classes = trials.origins.classes
     if family == "ssvep":  # a few cycles, at the full rate
         step, shown = 1, min(length, _MOST_TIMES, max(8, round(trials.sfreq / 2)))
     else:
@@ -108,9 +108,7 @@ def describe_signal(trials: Trials, family: str, steps: dict[str, list[Any]]) ->
             )
             spectra.append(10 * np.log10(power.mean(axis=0).clip(1e-12)))
         patterns = [_patterns(name, its, trials) for name, its in steps.items()]
-    places = {
-        one["ch_name"]: np.array(one["loc"][:3], float) for one in (getattr(trials, "info", None) or {}).get("chs", ())
-    }
+    places = {one["ch_name"]: np.array(one["loc"][:3], float) for one in (trials.info or {}).get("chs", ())}
     return Signal(
         subject=str(trials.origins.subject[0]),
         classes=tuple(classes.tolist()),

@@ -34,8 +34,8 @@ class Provenance:
     evaluations: list[dict[str, Any]] = field(default_factory=list)
     """`name`, `citations`, `settings`, and `method`: a sentence on how trials were split."""
     pipelines: list[dict[str, Any]] = field(default_factory=list)
-    """`name`, `citations`, `steps` (class names), `paradigms`, and `grids`: for each, parameter: values, as text.
-    The first release has one `grid` and no `paradigms`."""
+    """`name`, `citations`, `steps` (class names), `seeds`, `paradigms`, and `grids` (each parameter: values, as text).
+    The first release has one `grid`, and neither `seeds` nor `paradigms`."""
     failures: list[dict[str, str]] = field(default_factory=list)
     """`dataset`, `subject`, `pipeline` (empty if loading failed), `reason`."""
     skipped: list[dict[str, str]] = field(default_factory=list)

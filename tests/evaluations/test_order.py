@@ -27,3 +27,9 @@ def test_blocks_of_labels_are_declined_only_without_times():
 def test_cut_trials_in_a_mixed_order_are_taken_as_stored():
     origins = replace(make_origins(np.arange(20) % 2), start=np.full(20, np.nan))
     assert chronological(origins)[0][0].test.tolist() == [0, 1, 2, 3]
+
+
+def test_epochs_that_were_sorted_by_class_are_put_back_by_their_samples():
+    when = np.argsort(np.arange(20) % 2, kind="stable")
+    origins = replace(make_origins(when % 2), start=np.full(20, np.nan), sample=100 * when)
+    assert when[chronological(origins)[0][0].test].tolist() == [0, 1, 2, 3]
