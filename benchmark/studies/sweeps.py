@@ -9,11 +9,13 @@ from typing import Any
 from benchmark.definitions.document import Document, Location, YesNo
 from benchmark.definitions.steps import parameter_problem
 from benchmark.errors import InputError, Unsuitable, suggest
+from benchmark.evaluations.learning_curve import size_tag
 from benchmark.results.log import RunLog
 from benchmark.runner.planning import Experiment
 
 MAX_SWEEP_POINTS = 1000
 _PARTS = ("dataset", "paradigm", "evaluation", "pipeline")
+_SIZE = "evaluation.train_size"
 
 
 def swept(
@@ -36,7 +38,7 @@ def swept(
     for values in itertools.product(*sweep.values()):
         point = dict(zip(sweep, values, strict=True))
         try:
-            changed = [_at_point(one, point) for one in experiments]
+            changed = [_at_point(one, point, sweep.get(_SIZE, ())) for one in experiments]
             if experiments and not any(one.pipelines for one in changed):
                 raise InputError(_no_such_parameter(point, experiments))
         except InputError as error:
@@ -61,7 +63,7 @@ def swept(
     return found
 
 
-def _at_point(experiment: Experiment, point: Mapping[str, Any]) -> Experiment:
+def _at_point(experiment: Experiment, point: Mapping[str, Any], sizes: Sequence[Any]) -> Experiment:
     keys = {part: {k.partition(".")[2]: v for k, v in point.items() if k.startswith(f"{part}.")} for part in _PARTS}
     parameters = {
         name: value.boolean if isinstance(value, YesNo) else value for name, value in keys.pop("pipeline").items()
@@ -75,9 +77,8 @@ def _at_point(experiment: Experiment, point: Mapping[str, Any]) -> Experiment:
             for pipeline in experiment.pipelines
             if parameters.keys() <= pipeline.estimator.get_params().keys()
         )
-    return replace(
-        experiment, unswept=experiment, sweep={key: as_cell(value) for key, value in point.items()}, **changed
-    )
+    cells = {key: as_cell(size_tag(value, sizes) if key == _SIZE else value) for key, value in point.items()}
+    return replace(experiment, unswept=experiment, sweep=cells, **changed)
 
 
 def _with_parameters(pipeline: Any, parameters: Mapping[str, Any]) -> Any:

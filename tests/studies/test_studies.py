@@ -56,3 +56,9 @@ def test_dataset_narrows_a_study_to_its_own_version(cli, asked, taken):
     done = cli("study", "moabb", "--dataset", asked, "--subjects", "1-2", "--dry-run")
     assert {line.split()[0] for line in done.out.splitlines() if "subjects 1, 2" in line} == {taken}
     assert "12 combinations" in done.out
+
+
+def test_a_sweep_tells_one_training_trial_from_all_of_them(tmp_path):
+    keys = f"datasets: {tiny(tmp_path).name}\npipelines: mdm\nsweeps: {{evaluation.train_size: [1, 1.0]}}\n"
+    scores = benchmark.study(write(tmp_path / "sizes.yml", keys), out=None, jobs=1)
+    assert benchmark.compare(scores).stats[-1]["levels"] == ["1", "100%"]
