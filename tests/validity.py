@@ -13,6 +13,7 @@ from benchmark.statistics.pairs import familywise_p, paired_differences
 from benchmark.statistics.power import subjects_needed
 
 ALPHA = 0.05
+MISSED = []
 KINDS = ("plain", "ties", "ceiling", "skew", "missing", "families")
 DESIGNS = ((6,), (10,), (30,), (4, 9, 10), (2, 30))
 LAWS = {
@@ -125,20 +126,24 @@ def slack(rate, tables, cells=1):
     return -special.ndtri(0.05 / cells) * np.sqrt(rate * (1 - rate) / tables)
 
 
-def main(tables=1000):
-    random, missed = np.random.default_rng(42), []
+def show(label, rates, low=0.0, high=1.0):
+    met = low <= np.min(rates) and np.max(rates) <= high
+    MISSED.append(not met)
+    print(f"{'ok    ' if met else 'MISSED'} {label}: {', '.join(f'{x:.1%}' for x in np.ravel(rates))}", flush=True)
 
-    def show(label, rates, low=0.0, high=1.0):
-        met = low <= np.min(rates) and np.max(rates) <= high
-        missed.append(not met)
-        print(f"{'ok    ' if met else 'MISSED'} {label}: {', '.join(f'{x:.1%}' for x in np.ravel(rates))}", flush=True)
 
+def equal_pipelines(tables):
+    random = np.random.default_rng(42)
     print(f"Simulated data, {tables} tables each.\nFalse winners among equal pipelines, for scores: {', '.join(KINDS)}")
     cells, rates = list(product(DESIGNS, (2, 5, 10, 25))), []
     for sizes, count in cells:
         rates.append([false_winners(random, tables, sizes, count, kind) for kind in KINDS])
         show(f"{sizes} subjects, {count} pipelines", rates[-1], high=ALPHA + slack(ALPHA, tables, len(cells) * 6))
     show("all of these", np.mean(rates, axis=0), high=ALPHA + slack(ALPHA, tables * len(cells), 6))
+
+
+def other_rates(tables):
+    random = np.random.default_rng(42)
     print("False winners across subjects, at a ROC-AUC of 0.50, 0.52 and 0.70")
     for subjects, count, folds in ((6, 2, None), (10, 2, None), (30, 2, None), (10, 10, None), (30, 5, 5), (30, 2, 2)):
         rates = [false_across_subjects(random, tables, subjects, count, effect, folds) for effect in (0, 0.1, 0.4)]
@@ -163,7 +168,12 @@ def main(tables=1000):
     for trials, features in ((20, 6), (45, 6), (45, 30), (200, 10)):
         rates = noise_above_chance(random, 4 * tables, trials, features)
         show(f"Noise above chance ({trials} trials, {features} features)", rates, high=ALPHA + slack(ALPHA, 4 * tables))
-    return int(any(missed))
+
+
+def main(tables=1000):
+    equal_pipelines(tables)
+    other_rates(tables)
+    return int(any(MISSED))
 
 
 if __name__ == "__main__":

@@ -51,7 +51,9 @@ def classes_by_run(labels: NDArray[Any], runs: NDArray[Any]) -> bool:
     # Pearson's statistic of each pair; over its total, it is the share of the label that the run explains.
     statistic = np.sum((table[first] - share[:, None] * both) ** 2 / both.clip(1), axis=1) / (share * (1 - share))
     by_luck = special.chdtrc((np.count_nonzero(both, axis=1) - 1).clip(1), statistic) * len(first)
-    return bool(((statistic > _RUN_SHARE * total) & (by_luck < _BY_LUCK)).any())
+    expected = np.outer(table.sum(axis=1), table.sum(axis=0)) / table.sum()
+    overall = special.chdtrc((len(table) - 1) * (table.shape[1] - 1), np.sum((table - expected) ** 2 / expected))
+    return bool(((statistic > _RUN_SHARE * total) & (by_luck.clip(max=overall) < _BY_LUCK)).any())
 
 
 def overlapping_pairs(origins: Origins) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
