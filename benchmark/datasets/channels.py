@@ -3,10 +3,11 @@
 import re
 from collections.abc import Sequence
 
+from benchmark.definitions.text import narrow
 from benchmark.errors import InputError
 
 _RENAMED = {"t3": "t7", "t4": "t8", "t5": "p7", "t6": "p8", "p08": "po8"}  # the last is a known typing slip
-_PREFIX = re.compile(r"^eeg[\s_.:-]+")
+_PREFIX = re.compile(r"^(eeg[\s_.:-]+|raw_(?=[a-z]+\d))")
 _REFERENCE = re.compile(r"[\s_:-]+(ref|le|ar|avg)$")
 
 
@@ -35,5 +36,5 @@ def match_channels(wanted: Sequence[str], available: Sequence[str]) -> list[int 
 
 
 def _bare(name: str) -> str:
-    name = _REFERENCE.sub("", _PREFIX.sub("", name.casefold().strip().rstrip(". ")))
+    name = _REFERENCE.sub("", _PREFIX.sub("", narrow(name).casefold().strip().rstrip(". ")))
     return re.sub(r"\s+", "", name).rstrip(".")

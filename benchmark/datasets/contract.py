@@ -4,17 +4,21 @@ import pickle
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import combinations
 
 import cloudpickle
 import numpy as np
 from numpy.typing import NDArray
 
+from benchmark.console import Table
 from benchmark.datasets.base import Dataset
 from benchmark.datasets.channels import channel_key
 from benchmark.datasets.own.files import Files
+from benchmark.datasets.own.labelling import Unused, tally
 from benchmark.datasets.readers.units import INFERRED, PLAUSIBLE, amplitude
 from benchmark.datasets.recording import CutRecording, Recording
 from benchmark.datasets.stimuli import frequency_of
+from benchmark.definitions.text import name_key
 from benchmark.digests import digest
 from benchmark.errors import InputError, describe, suggest
 
@@ -51,11 +55,7 @@ class DatasetCheck:
             size = f"{float(f'{np.median(one.microvolts):.3g}'):g}" if one.microvolts else "-"
             shape = ["/".join(f"{value:g}" for value in sorted(values)) or "-" for values in (one.channels, one.rates)]
             rows.append([one.subject, one.session, str(one.runs), *(str(one.trials[c]) for c in classes), *shape, size])
-        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        table = [
-            "  ".join((str.ljust if at < 2 else str.rjust)(cell, widths[at]) for at, cell in enumerate(row))
-            for row in rows
-        ]
+        table = str(Table("", rows[0], rows[1:], names=2)).splitlines()
         total = sum(one.trials.total() for one in self.sessions)
         title = (
             f"{dataset.name}{' (simulated)' if dataset.simulated else ''}: {dataset.paradigm}, "
@@ -138,6 +138,7 @@ class _Checker:
         self.sessions: dict[tuple[str, str], SessionSummary] = {}
         self.notes: list[str] = []
         self.problems: list[str] = []
+        self.unused: Counter[str] = Counter()
         self.first_with_rate: dict[float, str] = {}
         self.first_with_channels: dict[frozenset[str], str] = {}
         self.first_with_signal: dict[str, str] = {}
@@ -150,7 +151,8 @@ class _Checker:
             source = run.source or f"subject {subject}, session {run.session}, run {run.run}"
             faults = list(self._faults(run, subject, is_repeat=(run.session, run.run) in runs))
             runs.add((run.session, run.run))
-            self.notes += run.notes
+            self.notes += [note for note in run.notes if not isinstance(note, Unused)]
+            self.unused += sum((note.counts for note in run.notes if isinstance(note, Unused)), Counter())
             self.problems += [f"{source}: {fault}" for fault in faults]
             if not faults:
                 self._add_run(run, source)
@@ -158,6 +160,11 @@ class _Checker:
             self.problems.append(f"Subject {subject} has no recording.")
 
     def conclude(self) -> None:
+        if self.unused:
+            self.notes.append(f"{self.unused.total()} event(s) have no class and are not used: {tally(self.unused)}.")
+        for pair in combinations(self.dataset.events, 2):
+            if name_key(pair[0]) == name_key(pair[1]):
+                self.notes.append("The classes {!r} and {!r} differ only in letter case or width.".format(*pair))
         for name in self.dataset.events:
             few = [one for one in self.sessions.values() if one.trials[name] < _FEWEST_TRIALS]
             if self.sessions and not any(one.trials[name] for one in self.sessions.values()):

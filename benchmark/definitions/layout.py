@@ -6,6 +6,8 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
+from benchmark.definitions.text import name_key
+
 COMMENT_MARKS = ("#", "%", "//")
 WHITESPACE = " "
 
@@ -28,7 +30,7 @@ class Layout:
 
 def header_key(name: str) -> str:
     """What all spellings of a column's name share: ` Fit Time` gives `fit_time`."""
-    return re.sub(r"[\s_-]+", "_", name.strip()).casefold()
+    return re.sub(r"[\s_-]+", "_", name_key(name).strip())
 
 
 def could_be_thousands(cell: str) -> bool:

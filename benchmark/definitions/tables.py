@@ -19,7 +19,7 @@ from benchmark.definitions.layout import (
     header_key,
     split,
 )
-from benchmark.definitions.text import read_text
+from benchmark.definitions.text import narrow, read_text
 from benchmark.errors import InputError
 
 if TYPE_CHECKING:
@@ -128,7 +128,7 @@ def as_text(value: object, decimal: str = ".") -> str:
 
 def as_number(cell: str, decimal: str = ".") -> float:
     """The value of a cell in a table with this decimal mark. A ValueError holds the end of a sentence about it."""
-    cell = cell.strip().replace("−", "-")
+    cell = narrow(cell).strip().replace("−", "-")
     if cell.casefold() in MISSING:
         return np.nan
     if could_be_thousands(cell):

@@ -18,6 +18,7 @@ _MARKS = {
 _CONTAINERS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"{\\rtf")
 # Western words have an accent here and there. Other scripts read as Windows-1252 give long runs of them.
 _OTHER_SCRIPT = re.compile(rb"[\x80-\x9f\xa1-\xff]{4}|(\x83.){3}")
+_OTHER_WIDTH = re.compile(r"[\u3000\uff00-\uffef]+")
 _UTF8_ACCENT = re.compile(rb"\xc3[\x80-\xbf]|\xe2\x80[\x80-\xbf]")
 
 
@@ -35,6 +36,16 @@ def read_text(path: Path) -> str:
     if not text.isascii():
         text = unicodedata.normalize("NFC", text.replace("\ufeff", ""))
     return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def narrow(text: str) -> str:
+    """Full-width letters and digits, as East Asian keyboards type them, become the usual ones."""
+    return text if text.isascii() else _OTHER_WIDTH.sub(lambda found: unicodedata.normalize("NFKC", found[0]), text)
+
+
+def name_key(name: str) -> str:
+    """What names share that differ only in letter case or width."""
+    return narrow(name).casefold()
 
 
 def _decode(path: Path, data: bytes) -> str:

@@ -5,6 +5,7 @@ import numpy as np
 import yaml
 
 from benchmark.datasets.load import load_dataset
+from benchmark.datasets.own.draft import draft_dataset
 from benchmark.paradigms.cutting import cut_subject
 from benchmark.paradigms.imagery import Imagery
 
@@ -89,6 +90,12 @@ def only_run(folder, files, **keys):
 
 def events_of(run):
     return [(event.sample, event.name) for event in run.events]
+
+
+def drafted(folder, home):
+    target = home / "mine.yml"
+    target.write_text(draft_dataset("Mine", folder, target), encoding="utf-8")
+    return load_dataset(target), target.read_text(encoding="utf-8")
 
 
 def trials_of(dataset, subject="1", **paradigm):

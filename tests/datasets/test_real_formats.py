@@ -90,7 +90,7 @@ def described(tmp_path, real_data):
 
 @pytest.mark.parametrize("name", FACTS)
 def test_sample_file_has_its_known_facts(formats, name):
-    signal = read_file(formats / name)
+    signal = read_file(formats / name)[0]
     raw, events = signal.raw, counted(next(iter(signal.marks.values()), []))
     assert (len(raw.ch_names), raw.ch_names[0], raw.info["sfreq"], raw.n_times, events) == FACTS[name]
 
@@ -104,7 +104,7 @@ def test_samples_equal_those_of_mne(formats, name):
 
 def test_events_are_on_their_known_samples(formats):
     def first(name, source):
-        return [(mark.sample, mark.text) for mark in read_file(formats / name).marks[source] if not mark.idle][:3]
+        return [(mark.sample, mark.text) for mark in read_file(formats / name)[0].marks[source] if not mark.idle][:3]
 
     assert first("bdf/test_bdf_stim_channel.bdf", "Status") == [(242, "4"), (310, "2"), (952, "1")]
     assert first("bdf/test.bdf", "Status") == [(589, "128")]
@@ -123,7 +123,7 @@ def test_the_three_openbci_layouts_hold_the_same_samples(formats):
 def test_xdf_markers_lie_on_the_sample_nearest_their_time_across_a_clock_reset(formats):
     pyxdf = pytest.importorskip("pyxdf")
     (markers, eeg), _ = pyxdf.load_xdf(formats / "xdf/clock_resets.xdf", dejitter_timestamps=False)
-    signal = read_file(formats / "xdf/clock_resets.xdf")
+    signal = read_file(formats / "xdf/clock_resets.xdf")[0]
     nearest = np.abs(eeg["time_stamps"][:, None] - markers["time_stamps"]).argmin(axis=0)
     is_recorded = np.abs(eeg["time_stamps"][nearest] - markers["time_stamps"]) < 0.01
     ours = np.array([mark.sample for mark in signal.marks["MyMarkerStream"]])
@@ -134,11 +134,11 @@ def test_xdf_markers_lie_on_the_sample_nearest_their_time_across_a_clock_reset(f
 
 
 def test_small_xdf_files(formats):
-    signal = read_file(formats / "xdf/minimal.xdf")
+    signal = read_file(formats / "xdf/minimal.xdf")[0]
     assert (signal.raw.get_data().shape, signal.raw.info["sfreq"]) == ((3, 9), 10)
     assert [mark.text for mark in signal.marks["SendDataString"]][1:] == ["Hello", "World", "from", "LSL"] * 2
     with pytest.raises(InputError, match=r"empty_streams\.xdf: holds no EEG stream.*'ctrl'"):
-        read_file(formats / "xdf/empty_streams.xdf")
+        read_file(formats / "xdf/empty_streams.xdf")[0]
 
 
 def test_bids_folder_follows_its_sidecars(formats):
@@ -151,7 +151,7 @@ def test_bids_folder_follows_its_sidecars(formats):
 
 
 def test_bids_event_table(formats):
-    signal = read_file(formats / "bids/tiny_bids/sub-01/ses-eeg/eeg/sub-01_ses-eeg_task-rest_eeg.vhdr")
+    signal = read_file(formats / "bids/tiny_bids/sub-01/ses-eeg/eeg/sub-01_ses-eeg_task-rest_eeg.vhdr")[0]
     marks = read_event_file(formats / "bids/sidecars_only/sub-05_task-matchingpennies_events.tsv", signal)
     assert counted(marks["value"]) == {"1": 179, "2": 121}
     assert sorted(counted(marks["trial_type"]).values()) == [55, 66, 75, 104]

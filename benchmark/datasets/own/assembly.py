@@ -9,9 +9,20 @@ import numpy as np
 from pydantic import field_validator
 
 from benchmark.datasets.base import Dataset
-from benchmark.datasets.own.labelling import classes_of, codes_of, counted, near_misses, pick_events, tally
+from benchmark.datasets.own.labelling import (
+    Picked,
+    Unused,
+    classes_of,
+    codes_of,
+    counted,
+    is_bad_span,
+    near_misses,
+    pick_events,
+    tally,
+    unused_marks,
+)
 from benchmark.datasets.readers.contents import Continuous, Cut, Hints, Mark
-from benchmark.datasets.readers.marks import gaps_in
+from benchmark.datasets.readers.marks import GAP, JOINS, gaps_in, mark_gaps
 from benchmark.datasets.readers.naming import channel_names, eeg_names, is_named, set_kinds
 from benchmark.datasets.readers.opening import explaining
 from benchmark.datasets.readers.units import INFERRED, Assumption, amplitude, doubt_about, sampled_amplitude
@@ -31,6 +42,12 @@ class Run:
     run: str
     beside: Mapping[str, list[Mark]] = field(default_factory=dict)
     """Marks from outside the file. They count before its own."""
+
+    def field_counts(self) -> dict[str, Counter[str]]:
+        """As `counts`, for the sources that count only if `events_from` names them."""
+        if isinstance(self.signal, Cut):
+            return {name: Counter(filter(None, texts)) for name, texts in self.signal.fields.items()}
+        return {name: counted(marks) for name, marks in self.signal.fields.items()}
 
     def counts(self) -> dict[str, Counter[str]]:
         """How often each code occurs in each source of events."""
@@ -55,7 +72,10 @@ class OwnData(Hints, Dataset):
         seen: Counter[str] = Counter()
         first_source, has_events = "", False
         inferred: dict[str, str] = {}
+        fields: set[str] = set()
         for run in runs:
+            run = self._with_chosen_field(run)
+            fields |= {name for name, counts in run.field_counts().items() if len(counts) > 1}
             inferred |= {note: run.source for note in run.signal.notes if note.startswith(INFERRED)}
             if len(inferred) > 1:
                 raise InputError(
@@ -70,10 +90,23 @@ class OwnData(Hints, Dataset):
             yield recording
         if not has_events:
             found = f"They have: {tally(seen)}. Correct 'events'." if seen else _NO_EVENTS
+            found += f" Or set 'events_from' to one of: {', '.join(sorted(fields)[:12])}." if fields else ""
             raise InputError(
                 f"{first_source}: no recording of subject {subject} has any of the codes "
                 f"{', '.join(map(repr, codes_of(self.events)))}. {found}"
             )
+
+    def _with_chosen_field(self, run: Run) -> Run:
+        signal = run.signal
+        name = next(filter(self.holds_events, signal.fields), None)
+        if isinstance(signal, Continuous):
+            return replace(run, signal=replace(signal, marks={name: signal.fields[name]})) if name else run
+        if name:
+            return replace(run, signal=replace(signal, codes=[(text,) for text in signal.fields[name]]))
+        if self.events_from and not self.holds_events("annotations"):
+            has = f"; they have {', '.join(signal.fields)}" if signal.fields else ""
+            signal.notes.append(f"'events_from' was not used, as its trials have no field {self.events_from!r}{has}.")
+        return run
 
     def _recording(self, subject: str, run: Run) -> Recording | CutRecording:
         signal, notes = run.signal, list(run.signal.notes)
@@ -81,12 +114,16 @@ class OwnData(Hints, Dataset):
         if self.sfreq and not np.isclose(rate := signal.sfreq, self.sfreq, rtol=0.01):
             raise InputError(f"states a rate of {rate:g} Hz, but 'sfreq' is {self.sfreq:g}. Correct or remove 'sfreq'.")
         recording: Recording | CutRecording
+        unused: Counter[str] = Counter()
         if isinstance(signal, Cut):
-            recording = self._cut(signal, origin, notes)
+            recording = self._cut(signal, origin, notes, unused)
             is_empty = not recording.labels
         else:
             self._select_channels(signal, notes)
-            recording = Recording(raw=signal.raw, events=self._events(run, signal, notes), **origin)
+            picked = pick_events([run.beside, signal.marks], codes_of(self.events), self.events_from)
+            unused = unused_marks([*run.beside.values(), *signal.marks.values()], picked, codes_of(self.events))
+            self._mark_bad_spans(run, signal, picked, notes)
+            recording = Recording(raw=signal.raw, events=self._events(picked.events, signal, notes), **origin)
             is_empty = not recording.events
         for counts in run.counts().values():
             if slips := near_misses(counts, codes_of(self.events)):
@@ -96,20 +133,24 @@ class OwnData(Hints, Dataset):
             has = tally(sum(run.counts().values(), Counter())) or "none at all"
             notes.append(f"It gives no trial of the dataset's classes. Its events: {has}.")
         told = (f"{self.name if isinstance(note, Assumption) else run.source}: {note}" for note in notes)
-        return replace(recording, notes=tuple(told))
+        return replace(recording, notes=(*told, *([Unused.of(self.name, unused)] if unused else [])))
 
     def _kept(self, names: Sequence[str], passed_over: Sequence[str], notes: list[str]) -> list[str]:
         for name in self.exclude_channels:
             if not any(is_named(present, [name]) for present in (*names, *passed_over)):
                 notes.append(Assumption(f"'exclude_channels' names {name!r}, which some or all files do not have."))
+        for name in self.eeg_channels if self.channels is None else ():
+            if not any(is_named(present, [name]) for present in (*names, *passed_over)):
+                notes.append(Assumption(f"'eeg_channels' names {name!r}, which some or all files do not have."))
         return [name for name in names if not is_named(name, self.exclude_channels)]
 
     def _select_channels(self, signal: Continuous, notes: list[str]) -> None:
         raw = signal.raw
-        if self.channels is not None and list(self.channels) != raw.ch_names:
+        if self.channels is not None and list(self.channels) != raw.ch_names and not signal.is_renamed:
             own = raw.ch_names if len(raw.ch_names) == len(self.channels) else eeg_names(raw)
             raw.rename_channels(dict(zip(own, channel_names(len(own), self.channels, own), strict=True)))
-            set_kinds(raw)
+            if not self.eeg_channels:
+                set_kinds(raw)
         kept = self._kept(raw.ch_names, signal.excluded, notes)
         good = [name for name in eeg_names(raw) if name in kept and name not in raw.info["bads"]]
         if not good:
@@ -117,9 +158,26 @@ class OwnData(Hints, Dataset):
         raw.drop_channels([name for name in raw.ch_names if name not in kept])
         notes += doubt_about(sampled_amplitude(raw, raw.info["sfreq"], [raw.ch_names.index(name) for name in good]))
 
-    def _events(self, run: Run, signal: Continuous, notes: list[str]) -> tuple[Event, ...]:
+    def _mark_bad_spans(self, run: Run, signal: Continuous, picked: Picked, notes: list[str]) -> None:
+        """Annotate the bad spans and joins of an event table. A class is neither, whatever it is called."""
+        raw, codes = signal.raw, codes_of(self.events)
+        beside = {mark for marks in run.beside.values() for mark in marks}
+        texts = {*map(str, raw.annotations.description), *(mark.text for mark in beside)} - {GAP, "BAD_missing"}
+        named = {text for text in texts if text.lower().startswith(("bad", "edge"))}
+        # A wildcard names no bad span, unless it starts like one.
+        spelled = {code: name for code, name in codes.items() if not code.startswith("*")}
+        named = {*classes_of(named, spelled), *(text for text in named if text in self.events)}
+        rows = {mark.sample for mark in picked.marks if mark.text in named}  # whose other columns may repeat the word
+        raw.annotations.delete([at for at, text in enumerate(raw.annotations.description) if text in named])
+        for mark in beside:
+            if is_bad_span(mark.text) and mark.text not in named and mark.sample not in rows:
+                raw.annotations.append((mark.sample + raw.first_samp) / signal.sfreq, mark.duration, mark.text)
+        joins = {mark.sample for mark in beside if mark.text in JOINS and mark.text not in codes}
+        known = {sample + shift for sample in gaps_in(raw).tolist() for shift in (-1, 0, 1)}
+        notes += mark_gaps(raw, sorted(joins - known))
+
+    def _events(self, found: list[Event], signal: Continuous, notes: list[str]) -> tuple[Event, ...]:
         raw, sfreq = signal.raw, signal.sfreq
-        found = pick_events([run.beside, signal.marks], codes_of(self.events), self.events_from)
         events = [event for event in found if 0 <= event.sample < raw.n_times]
         if lost := len(found) - len(events):
             if lost > len(events):
@@ -138,21 +196,27 @@ class OwnData(Hints, Dataset):
                 notes.append(f"{spoiled} trial(s) left out: a gap in time lies within them.")
         return tuple(events)
 
-    def _cut(self, signal: Cut, origin: dict[str, Any], notes: list[str]) -> CutRecording:
-        if self.arrays and self.arrays.start is None and self.interval[0] < 0:
+    def _cut(self, signal: Cut, origin: dict[str, Any], notes: list[str], unused: Counter[str]) -> CutRecording:
+        if self.arrays and self.arrays.start is None and not signal.start and self.interval[0] < 0:
             raise InputError(
                 f"'interval' begins before the event, but the trials are taken to begin at it. If they begin at "
                 f"{self.interval[0]:g} s, add 'start: {self.interval[0]:g}' to 'arrays'."
             )
-        if self.channels is not None and list(self.channels) != signal.channels and not self.arrays:
+        if self.channels is not None and list(self.channels) != signal.channels and not signal.is_renamed:
             signal.channels = channel_names(len(signal.channels), self.channels, signal.channels)
         kept = self._kept(signal.channels, signal.excluded, notes)
+        if signal.info:  # a table of BIDS may have changed it
+            rows = list(zip(signal.channels, signal.info.ch_names, signal.info.get_channel_types(), strict=True))
+            bad = [name for name, own, kind in rows if own in signal.info["bads"] and kind == "eeg"]
+            kept = [name for name, _, kind in rows if name in kept and kind == "eeg" and name not in bad]
+            notes += [f"Channels marked as bad were left out: {', '.join(bad)}."] if bad else []
         if not kept:
             raise InputError("has no EEG channel left to use. Shorten 'exclude_channels'.")
         codes = codes_of(self.events)
         # Epochs have a name and a number for each trial: whichever names more classes is meant.
         readings = [(texts, classes_of(texts, codes)) for texts in zip(*signal.codes, strict=True)]
         texts, classes = max(readings, key=lambda reading: len(set(reading[1].values())), default=((), {}))
+        unused.update(text or "no label" for text in texts if text not in classes)
         data = signal.data[:, [signal.channels.index(name) for name in kept]]
         is_wanted = np.array([text in classes for text in texts], dtype=bool)
         is_whole = np.isfinite(data).all(axis=(1, 2))

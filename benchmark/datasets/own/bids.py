@@ -9,9 +9,10 @@ from pydantic import PrivateAttr
 
 from benchmark.datasets.own.files import BLANK, ONLY, Entry, Files
 from benchmark.datasets.own.guess import Timeline, guess, timeline_of
+from benchmark.datasets.readers.bids_sidecars import bids_sidecar
 from benchmark.datasets.readers.contents import Names
 from benchmark.datasets.readers.formats import is_recording, stem_of
-from benchmark.datasets.readers.sidecars import bids_sidecar, open_event_table
+from benchmark.datasets.readers.sidecars import open_event_table
 from benchmark.datasets.readers.units import Assumption
 from benchmark.errors import InputError
 
@@ -81,7 +82,7 @@ def timelines_in(dataset: Bids) -> list[Timeline]:
     for entry, table in list(zip(entries, tables, strict=False))[: None if any(tables) else _MOST_RECORDINGS]:
         try:
             if table or not any(tables):
-                timelines.append(_timeline(table) if table else timeline_of(dataset.read(entry)))
+                timelines.append(_timeline(table) if table else timeline_of(dataset.read(entry)[0]))
         except InputError as error:
             faults.append(error)  # it is reported with its subject; the others still run
     if faults and not timelines:

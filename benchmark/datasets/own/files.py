@@ -9,18 +9,25 @@ from typing import Any
 from pydantic import field_validator
 
 from benchmark.datasets.own.assembly import OwnData, Run
+from benchmark.datasets.own.labelling import is_bad_span
 from benchmark.datasets.own.pattern import PLACEHOLDERS, check_pattern, find, split_pattern
+from benchmark.datasets.readers.bids_sidecars import DESCRIPTIONS, apply_sidecars, bids_sidecar
 from benchmark.datasets.readers.contents import Continuous, Cut, Mark, Names
 from benchmark.datasets.readers.formats import files_of, is_recording, stem_of, suffix_of
-from benchmark.datasets.readers.opening import explaining, read_file
-from benchmark.datasets.readers.sidecars import apply_channel_table, bids_sidecar, event_file_of, read_event_file
+from benchmark.datasets.readers.opening import read_file
+from benchmark.datasets.readers.sidecars import event_file_of, read_event_file
+from benchmark.datasets.readers.units import Assumption
+from benchmark.datasets.readers.variables import companions
 from benchmark.datasets.recording import CutRecording, Recording
+from benchmark.definitions.text import name_key
 from benchmark.digests import digest, file_digest
 from benchmark.errors import InputError, suggest
 from benchmark.ordering import natural_order
 
 ONLY = "1"
 """The subject or session of files whose pattern names none."""
+FILE_NAME = "file name"
+"""The source of the events that {event} gives."""
 BLANK: dict[str, Any] = {"paradigm": "imagery", "events": {"any": "*"}, "interval": (0, 1)}
 """The keys with which files can be opened before their events are known."""
 
@@ -57,13 +64,18 @@ class Files(OwnData):
         return list(dict.fromkeys(entry.subject for entry in self.entries()))
 
     def recordings(self, subject: str, classes: Sequence[str]) -> Iterator[Recording | CutRecording]:
-        return self.assemble(subject, map(self.read, self.entries(subject)))
+        twins = tuple(map(Assumption, self._twin_notes(subject)))
+        entries = [replace(entry, notes=(*entry.notes, *twins)) for entry in self.entries(subject)]
+        runs = self.assemble(subject, (run for entry in entries for run in self.read(entry)))
+        is_file_a_trial = self.paradigm != "state" and all("{event}" in pattern for pattern in self.files)
+        return _as_single_trials(runs, self.interval) if is_file_a_trial else runs
 
     def fingerprint(self, subject: str, classes: Sequence[str]) -> str | None:
         try:
             parts = []
             for entry in self.entries(subject):
-                files = [*files_of(entry.path), self._event_file(entry), bids_sidecar(entry.path, "channels.tsv")]
+                files = [*files_of(entry.path), self._event_file(entry), *companions(entry.path, self.arrays).values()]
+                files += [bids_sidecar(entry.path, ending) for ending in DESCRIPTIONS]
                 contents = [(file.name, file_digest(file)) for file in files if file]
                 parts.append([entry.session, entry.run, entry.event, contents])
         except (OSError, InputError):
@@ -73,6 +85,8 @@ class Files(OwnData):
     def entries(self, subject: str | None = None) -> list[Entry]:
         """The recordings of one subject or of all, by subject, session and run."""
         found = list({entry.path: entry for entry in self._found_in(self.root(), subject)}.values())
+        labels = {file for entry in found for file in companions(entry.path, self.arrays).values()}
+        found = [entry for entry in found if entry.path not in labels]
         if not found:
             raise InputError(f"{self.name} has no subject {subject}. {suggest(subject, self.subject_ids())}")
         # Splits rely on the names of runs, so two files must never share one.
@@ -103,24 +117,46 @@ class Files(OwnData):
         suffixes = set(map(suffix_of, taken))
         others = (path for path in self._near(self.root()) if path not in taken and suffix_of(path) in suffixes)
         tables = {self._event_file(entry) for entry in self.entries()} if self.event_file else set()
+        tables |= {file for path in taken for file in companions(path, self.arrays).values()}
         return sorted(set(others) - tables, key=natural_order)
 
-    def read(self, entry: Entry) -> Run:
-        """One file with its sidecars, before any class is given."""
-        signal = read_file(entry.path, self)
-        signal.notes += entry.notes
-        beside: dict[str, list[Mark]] = {}
-        if isinstance(signal, Cut):
-            signal.codes = [(entry.event,)] * len(signal.codes) if entry.event else signal.codes
-        elif entry.event:
-            beside = {"file name": [Mark(0, entry.event, signal.raw.n_times / signal.sfreq)]}
-        elif table := self._event_file(entry):
-            beside = read_event_file(table, signal, self.events_from)
-            _mark_bad_spans(signal, beside)
-        if isinstance(signal, Continuous) and (channels := bids_sidecar(entry.path, "channels.tsv")):
-            with explaining(channels):
-                apply_channel_table(signal.raw, channels)
-        return Run(signal=signal, beside=beside, source=str(entry.path), session=entry.session, run=entry.run)
+    def read(self, entry: Entry) -> list[Run]:
+        """The runs of one file, with its sidecars, before any class is given."""
+        signals, runs = read_file(entry.path, self), []
+        for number, signal in enumerate(signals, 1):
+            signal.notes += entry.notes
+            beside: dict[str, list[Mark]] = {}
+            table = self._event_file(entry)
+            if table and (isinstance(signal, Cut) or len(signals) > 1):
+                signal.notes.append(f"{table.name} was not used, as this file is not one continuous recording.")
+            elif table and isinstance(signal, Continuous):
+                beside = read_event_file(table, signal, self.events_from)
+            elif entry.event and isinstance(signal, Cut):
+                signal.codes = [(entry.event,)] * len(signal.codes)
+            elif entry.event and isinstance(signal, Continuous):
+                beside = {FILE_NAME: [Mark(0, entry.event, signal.raw.n_times / signal.sfreq)]}
+            apply_sidecars(entry.path, signal, self)
+            source, run = str(entry.path), entry.run
+            if len(signals) > 1:
+                source, run = f"{source}, run {number}", f"{run}-{number}"
+            runs.append(Run(signal=signal, beside=beside, source=source, session=entry.session, run=run))
+        return runs
+
+    def _twin_notes(self, subject: str) -> list[str]:
+        """One person under two names would count twice, and be on both sides of a split across subjects."""
+        entries, notes = self.entries() if any("{subject}" in one for one in self.files) else self.entries(subject), []
+        sessions = [entry.session for entry in entries if entry.subject == subject]
+        for kind, names in (("subjects", [entry.subject for entry in entries]), ("sessions", sessions)):
+            spellings: dict[str, set[str]] = {}
+            for name in names:
+                spellings.setdefault(name_key(name), set()).add(name)
+            notes += [
+                f"The {kind} {' and '.join(map(repr, sorted(same)))} differ only in letter case or width, but count "
+                "apart. If they are one, rename the files."
+                for same in spellings.values()
+                if len(same) > 1
+            ]
+        return notes
 
     def _roots(self) -> Iterator[Path]:
         if self._data_dir:
@@ -147,6 +183,8 @@ class Files(OwnData):
         return (path.relative_to(root) if path.is_relative_to(root) else path).as_posix()
 
     def _event_file(self, entry: Entry) -> Path | None:
+        if entry.event:
+            return None
         if self.event_file is None:
             return event_file_of(entry.path)
         known = {"stem": stem_of(entry.path)} | {name: getattr(entry, name) for name in PLACEHOLDERS}
@@ -159,7 +197,31 @@ class Files(OwnData):
         raise InputError(f"{entry.path}: needs exactly one event file {name!r} beside it. Add it, or fix 'event_file'.")
 
 
-def _mark_bad_spans(signal: Continuous, table: dict[str, list[Mark]]) -> None:
-    raw, sfreq = signal.raw, signal.sfreq
-    for mark in {mark for marks in table.values() for mark in marks if mark.text.lower().startswith("bad")}:
-        raw.annotations.append((mark.sample + raw.first_samp) / sfreq, mark.duration, mark.text)
+def _as_single_trials(
+    runs: Iterator[Recording | CutRecording], interval: tuple[float, float]
+) -> Iterator[Recording | CutRecording]:
+    """Files of exactly 1 s lack the closing sample of the interval [0, 1]. As cut trials they may.
+
+    A subject's first file decides for all, so that its trials have one length.
+    """
+    import mne
+
+    lacks_last = None
+    for run in runs:
+        if isinstance(run, Recording) and run.events and interval[0] >= 0:
+            raw, length = run.raw, round(interval[1] * run.raw.info["sfreq"])
+            lacks_last = raw.n_times == length if lacks_last is None else lacks_last
+            if lacks_last and raw.n_times >= length:
+                if any(is_bad_span(text) for text in raw.crop(0, raw.times[length - 1]).annotations.description):
+                    yield run  # and is counted as lost
+                    continue
+                picks = mne.pick_types(raw.info, eeg=True, exclude="bads")
+                run = CutRecording(
+                    **{name: getattr(run, name) for name in ("subject", "session", "run", "source", "notes")},
+                    data=raw.get_data(picks, verbose="error")[None],
+                    sfreq=raw.info["sfreq"],
+                    channels=tuple(raw.ch_names[pick] for pick in picks),
+                    labels=(run.events[0].name,),
+                    info=mne.pick_info(raw.info, picks, verbose="error"),
+                )
+        yield run

@@ -3,12 +3,14 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple, Self
 
 from benchmark.datasets.readers.contents import Mark
+from benchmark.datasets.readers.marks import JOINS
 from benchmark.datasets.readers.naming import fits, is_named
 from benchmark.datasets.recording import Event
 from benchmark.definitions.tables import as_text
+from benchmark.definitions.text import narrow
 from benchmark.errors import InputError
 from benchmark.ordering import natural_order
 
@@ -16,6 +18,26 @@ Codes = dict[str, str]
 """Code or text: its class."""
 
 _BRAINVISION = re.compile(r"(stimulus|response|comment|event|optic|syncstatus|marker)/(.*)")
+
+
+class Picked(NamedTuple):
+    marks: list[Mark]
+    """All of the source's."""
+    events: list[Event]
+
+
+class Unused(str):
+    """A note about the events that are no class. It has no file and no counts, so that it is told once."""
+
+    counts: Counter[str]
+
+    @classmethod
+    def of(cls, dataset: str, counts: Counter[str]) -> Self:
+        texts = [repr(text[:40]) for text in sorted(counts, key=natural_order)]
+        listed = ", ".join(texts[:3]) + " and others" * (len(texts) > 3)
+        note = cls(f"{dataset}: The events {listed} have no class and are not used. `benchmark check` counts them.")
+        note.counts = counts
+        return note
 
 
 def codes_of(events: Mapping[str, Any]) -> Codes:
@@ -32,13 +54,13 @@ def codes_of(events: Mapping[str, Any]) -> Codes:
 
 def classes_of(texts: Iterable[str], codes: Codes) -> dict[str, str]:
     """The class of each text that has one. An exact match shuts out the looser ones of the same code."""
-    distinct = sorted(set(texts))
-    found = {text: codes[as_text(text)] for text in distinct if as_text(text) in codes}
-    exact = set(map(as_text, found))
+    distinct, spelled = sorted(set(texts)), {_exact(code): name for code, name in codes.items()}
+    found = {text: codes.get(as_text(text), spelled[_exact(text)]) for text in distinct if _exact(text) in spelled}
+    exact = set(map(_exact, found))
     for code, name in codes.items():
-        if code in exact:
+        if _exact(code) in exact:
             continue
-        rest = [text for text in distinct if as_text(text) not in exact]
+        rest = [text for text in distinct if _exact(text) not in exact]
         if "*" in code:
             hits = [text for text in rest if fits(_plain(code), _plain(text))]
         else:
@@ -53,8 +75,8 @@ def classes_of(texts: Iterable[str], codes: Codes) -> dict[str, str]:
     return found
 
 
-def pick_events(sources: Sequence[Mapping[str, list[Mark]]], codes: Codes, wanted: str | None) -> list[Event]:
-    """The events of the source that has the most classes. `sources` come in groups, and an earlier group wins."""
+def pick_events(sources: Sequence[Mapping[str, list[Mark]]], codes: Codes, wanted: str | None) -> Picked:
+    """The source that has the most classes, and its events. `sources` come in groups, and an earlier group wins."""
     if wanted:
         chosen = [{name: marks for name, marks in group.items() if is_named(name, [wanted])} for group in sources]
         if not any(chosen) and wanted.casefold() != "annotations":
@@ -72,8 +94,22 @@ def pick_events(sources: Sequence[Mapping[str, list[Mark]]], codes: Codes, wante
                     f"both {best!r} and {name!r} hold the codes of 'events', and they disagree. "
                     "Name the right one with 'events_from'."
                 )
-        return found[best]
-    return []
+        return Picked(group[best], found[best])
+    return Picked([], [])
+
+
+def unused_marks(sources: Iterable[list[Mark]], picked: Picked, codes: Codes) -> Counter[str]:
+    """The marks that gave no event. One that only repeats a mark of the picked source does not count."""
+    classes = classes_of((mark.text for mark in picked.marks), codes)
+    near = {mark.sample + shift for mark in picked.marks for shift in (-1, 0, 1) if not mark.idle}
+    others = [mark for marks in sources if marks is not picked.marks for mark in marks if mark.sample not in near]
+    unused = [*(mark for mark in picked.marks if mark.text not in classes), *others]
+    return counted(mark for mark in unused if mark.text not in JOINS and not is_bad_span(mark.text))
+
+
+def is_bad_span(text: str) -> bool:
+    """By MNE's convention."""
+    return text.lower().startswith("bad")
 
 
 def near_misses(texts: Iterable[str], codes: Codes) -> list[str]:
@@ -103,8 +139,12 @@ def _is_part_of(events: list[Event], others: list[Event]) -> bool:
     return all((event.sample, event.name) in near for event in events)
 
 
+def _exact(text: str) -> str:
+    return as_text(narrow(text))
+
+
 def _plain(text: str) -> str:
-    text = " ".join(as_text(text).casefold().split())
+    text = " ".join(_exact(text).casefold().split())
     return str(int(text)) if text.isdecimal() else re.sub(r"\b([sr]) (?=\d+$)", r"\1", text)
 
 

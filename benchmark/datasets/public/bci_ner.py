@@ -23,8 +23,8 @@ class BciNer(Files):
     events_from: str | None = "FeedBackEvent"
     """The column that marks the feedbacks."""
 
-    def read(self, entry: Entry) -> Run:
-        run, table = super().read(entry), self._table(entry)
+    def read(self, entry: Entry) -> list[Run]:
+        run, table = super().read(entry)[0], self._table(entry)
         assert isinstance(run.signal, Continuous)
         columns = [name for name in run.signal.marks if self.holds_events(name)]
         if not columns:
@@ -37,7 +37,7 @@ class BciNer(Files):
                 f"{len(labels)} rows for this file. Copy both files again."
             )
         labelled = [mark._replace(text=labels[number]) for number, mark in enumerate(marks, 1)]
-        return replace(run, signal=replace(run.signal, marks={columns[0]: labelled}))
+        return [replace(run, signal=replace(run.signal, marks={columns[0]: labelled}))]
 
     def fingerprint(self, subject: str, classes: Sequence[str]) -> str | None:
         signals = super().fingerprint(subject, classes)

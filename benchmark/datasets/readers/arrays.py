@@ -1,8 +1,7 @@
-"""Arrays in MAT (any version) and NPZ files, as cut trials or as one continuous recording."""
+"""Makes cut trials or one continuous recording of arrays, by what `arrays` says of them."""
 
 from collections import Counter
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,60 +10,14 @@ from numpy.typing import NDArray
 from benchmark.datasets.readers.contents import Arrays, Continuous, Cut, Hints, Mark
 from benchmark.datasets.readers.marks import marks_of_steps
 from benchmark.datasets.readers.naming import channel_names, raw_of
-from benchmark.datasets.readers.units import VOLTS, amplitude, infer_unit, sampled_amplitude
-from benchmark.definitions.tables import as_text
+from benchmark.datasets.readers.units import Assumption, amplitude, infer_unit, sampled_amplitude, volts_in
+from benchmark.datasets.readers.values import note_about, roles_of, with_flat_electrodes
+from benchmark.datasets.readers.variables import listed, stated_channels, stated_rate, texts_of
 from benchmark.errors import InputError, suggest
 
 REPETITION = "repetition"
 
-_RATES = ("sfreq", "fs", "srate", "sampling_rate", "samplerate")
-_CHANNELS = ("channels", "ch_names", "channel_names", "chan_names", "clab")
-
-
-def read_arrays(path: Path, hints: Hints) -> Continuous | Cut:
-    variables = load_variables(path)
-    if hints.arrays is None:
-        raise InputError(
-            f"holds arrays ({listed(variables)}). Say which is which in a dataset file, as in "
-            "'arrays: {data: X, labels: y, axes: [trial, channel, time]}'."
-        )
-    return from_variables(variables, hints.arrays, hints, first_sample=int(path.suffix.lower() == ".mat"))
-
-
-def load_variables(path: Path) -> dict[str, Any]:
-    """By name; the fields of a struct are `struct.field`."""
-    if path.suffix.lower() == ".mat":
-        from pymatreader import read_mat
-
-        return _flattened(read_mat(str(path)))
-    variables = {}
-    with np.load(path, allow_pickle=False) as archive:
-        for name in archive.files:
-            try:
-                variables[name] = archive[name]
-            except ValueError as error:
-                if "allow_pickle" not in str(error):
-                    raise
-                variables[name] = None  # Python objects: loading them could run code
-    return variables
-
-
-def listed(variables: Mapping[str, Any]) -> str:
-    sizes = {name: " x ".join(map(str, getattr(value, "shape", ()))) for name, value in variables.items()}
-    return ", ".join(f"{name}: {size}" if size else name for name, size in list(sizes.items())[:20]) or "none"
-
-
-def stated_rate(variables: Mapping[str, Any]) -> float | None:
-    found = [np.asarray(value) for name, value in variables.items() if name.rpartition(".")[2].lower() in _RATES]
-    rates = {float(value.item()) for value in found if value.size == 1 and value.dtype.kind in "fiu"}
-    return rates.pop() if len(rates) == 1 else None
-
-
-def stated_channels(variables: Mapping[str, Any]) -> list[str] | None:
-    for name, value in variables.items():
-        if name.rpartition(".")[2].lower() in _CHANNELS and np.asarray(value).dtype.kind in "US":
-            return _texts(value)
-    return None
+_FEWEST_TO_JUDGE = 100  # samples
 
 
 def from_variables(
@@ -79,10 +32,16 @@ def from_variables(
     if own and len(own) != n_channels and hints.channels is None:
         raise InputError(f"names {len(own)} channels, but by 'axes' it has {n_channels}. Check the order of 'axes'.")
     names = channel_names(n_channels, hints.channels, own)
-    eeg = [at for at, name in enumerate(names) if hints.kind_of(name) == "eeg"]
+    kinds = [hints.kind_of(name) for name in names]
+    left_out = {name: "name" for name, kind in zip(names, kinds, strict=True) if kind == "misc"}
+    if data.ndim == 2 and n_samples >= max(_FEWEST_TO_JUDGE, n_channels) and not (own or hints.channels):
+        roles = with_flat_electrodes(roles_of({at: row for at, row in enumerate(data) if kinds[at] == "eeg"}, set()))
+        for at in [] if hints.eeg_channels else [at for at, role in roles.items() if role != "signal"]:
+            kinds[at], left_out[names[at]] = "stim" if roles[at] == "codes" else "misc", roles[at]
+    eeg = [at for at, kind in enumerate(kinds) if kind == "eeg"]
     if not eeg:
-        raise InputError(f"has no EEG among its channels ({', '.join(names)}). Check their names.")
-    notes = []
+        raise InputError(f"has no EEG among its channels ({', '.join(names[:30])}). Check their names, and 'axes'.")
+    notes = [] if hints.eeg_channels else note_about(left_out)
     if n_channels > n_samples:
         notes.append(f"By 'axes' there are {n_channels} channels of only {n_samples} samples. Check their order.")
     unit = hints.unit
@@ -91,30 +50,39 @@ def from_variables(
         unit, note = infer_unit(size)
         notes.append(note)
     if data.ndim == 2:
-        data[eeg] *= VOLTS[unit]
+        data[eeg] *= volts_in(unit)
         marks = _continuous_marks(variables, where, n_samples, sfreq, first_sample)
-        return Continuous(raw=raw_of(data, names, sfreq, list(map(hints.kind_of, names))), marks=marks, notes=notes)
+        return Continuous(raw=raw_of(data, names, sfreq, kinds), marks=marks, notes=notes)
     codes, blocks = _codes_and_blocks(variables, where, data.shape[:-2])
+    start = where.start if where.start is not None else _stated_start(variables, where, n_samples, sfreq, notes)
     return Cut(
-        data=_as_trials(data)[:, eeg] * VOLTS[unit],
+        data=_as_trials(data)[:, eeg] * volts_in(unit),
         sfreq=sfreq,
         channels=[names[at] for at in eeg],
         codes=[(code,) for code in codes],
-        start=where.start or 0.0,
+        start=start,
         blocks=blocks,
+        is_renamed=True,
         excluded=[name for at, name in enumerate(names) if at not in eeg],
         notes=notes,
     )
 
 
-def _flattened(struct: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
-    variables: dict[str, Any] = {}
-    for name, value in struct.items():
-        if isinstance(value, dict):
-            variables |= _flattened(value, f"{prefix}{name}.")
-        elif not name.startswith("__"):
-            variables[prefix + name] = value
-    return variables
+def _stated_start(variables: Mapping[str, Any], where: Arrays, n_samples: int, sfreq: float, notes: list[str]) -> float:
+    """The first of the times beside the signal, in seconds or milliseconds, if they fit it and precede the event."""
+    struct = where.data[: where.data.rfind(".") + 1]
+    for name in (f"{struct}{word}" for word in ("time", "times", "t")):
+        found = variables.get(name)
+        rows: list[Any] = found if isinstance(found, list) else [found]
+        if any(np.shape(row) != (n_samples,) or np.asarray(row).dtype.kind not in "fi" for row in rows) or not rows:
+            continue
+        if np.ptp([row[0] for row in rows]):
+            raise InputError(f"its trials start at different times, by {name!r}. Remove 'arrays', or align them.")
+        for seconds in (1, 1e-3):
+            if rows[0][0] < 0 and np.allclose(np.diff(rows[0]) * seconds * sfreq, 1, rtol=0.05):
+                notes.append(Assumption(f"By {name!r}, trials start {-rows[0][0] * seconds:g} s before their event."))
+                return float(rows[0][0] * seconds)
+    return 0.0
 
 
 def _variable(variables: Mapping[str, Any], name: str) -> NDArray[Any]:
@@ -151,13 +119,12 @@ def _as_trials(data: NDArray[np.float64]) -> NDArray[np.float64]:
     return data.reshape(-1, *data.shape[-2:])
 
 
-def _texts(values: Any) -> list[str]:
-    flat = np.asarray(values).ravel().tolist()
-    return [as_text(value.decode("utf-8") if isinstance(value, bytes) else value) for value in flat]
-
-
 def _vector(variables: Mapping[str, Any], name: str, length: int | None, of: str) -> NDArray[Any]:
     values = _variable(variables, name)
+    if values.ndim == 2 and min(values.shape) > 1 and length in values.shape and values.dtype.kind in "fiub":
+        rows = values if len(values) == length else values.T
+        if np.isin(rows, (0, 1)).all() and np.all(rows.sum(axis=1) == 1):
+            return np.asarray(rows.argmax(axis=1) + 1)  # a column for each class
     if sum(size > 1 for size in values.shape) > 1 or length not in (None, values.size):
         raise InputError(
             f"{name!r} has the shape {values.shape}, but should have one value for each of the {length} {of}. "
@@ -176,7 +143,7 @@ def _codes_and_blocks(
     def along(name: str | None, axis: str) -> list[str]:
         if name is None:
             return [str(at + 1) for at in position[axis]]
-        texts = _texts(_vector(variables, name, shape[axes.index(axis)], f"entries of the {axis} axis"))
+        texts = texts_of(_vector(variables, name, shape[axes.index(axis)], f"entries of the {axis} axis"))
         return [texts[at] for at in position[axis]]
 
     if "class" in axes or where.labels:
@@ -202,9 +169,9 @@ def _continuous_marks(
         return {}
     if where.onsets is None:
         codes = _vector(variables, where.labels, n_samples, "samples, or come with 'onsets'")
-        return {where.labels: marks_of_steps(np.array(_texts(codes)), sfreq)}
+        return {where.labels: marks_of_steps(codes if codes.dtype.kind in "iu" else np.array(texts_of(codes)), sfreq)}
     onsets = _vector(variables, where.onsets, None, "events")
     if onsets.dtype.kind not in "fiu" or np.any(onsets != np.round(onsets)):
         raise InputError(f"{where.onsets!r} must hold sample numbers, not seconds. Multiply it by the rate and round.")
-    texts = _texts(_vector(variables, where.labels, len(onsets), "onsets"))
+    texts = texts_of(_vector(variables, where.labels, len(onsets), "onsets"))
     return {where.labels: [Mark(int(at) - first_sample, text) for at, text in zip(onsets, texts, strict=True)]}

@@ -1,14 +1,17 @@
-"""Sorts the columns of a signal table into time, counter, markers and signals."""
+"""Sorts the columns of a signal table into time, counter, markers and signals: by device, by name, then by values."""
 
 import re
 from dataclasses import dataclass, field, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
-from benchmark.datasets.channels import channel_key
 from benchmark.datasets.readers.contents import Hints
-from benchmark.datasets.readers.naming import is_named
-from benchmark.datasets.readers.units import Assumption, unit_name
+from benchmark.datasets.readers.devices import Device
+from benchmark.datasets.readers.naming import is_electrode, is_named, is_numbered, kind_of
+from benchmark.datasets.readers.timing import unix_unit
+from benchmark.datasets.readers.units import unit_name
+from benchmark.datasets.readers.values import MOST_CODES, role_of, roles_of, with_flat_electrodes
 from benchmark.definitions.layout import header_key
 from benchmark.definitions.tables import Table, as_number
 from benchmark.errors import InputError
@@ -17,27 +20,26 @@ SECONDS = {"s": 1.0, "sec": 1.0, "secs": 1.0, "seconds": 1.0, "ms": 1e-3, "msec"
 SECONDS |= {"us": 1e-6, "μs": 1e-6, "ns": 1e-9}
 
 _TIME = re.compile(r"(lsl_|unix_)?(time_?(stamps?)?|times|date_?time)(:.*)?|t|seconds")
-_COUNTER = re.compile(r"(samples?|packets?)(_?(index|number|num|id|count|counter))?|index|counter|n|unnamed:_0|")
-_BOOKKEEPING = re.compile(r"(subject|participant|session|run|block|trial|epoch)(_?(id|number))?|id|date")
-_ELECTRODE = re.compile(r"(exg)?(channel|[a-z]{0,4})_?(\d+h?|z)(-.*)?")
-_MUSE = {"tp9", "af7", "af8", "tp10"}
-_MOST_CODES = 32
+_COUNTER = re.compile(
+    r"(eeg\.)?((samples?|packets?)(_?(index|number|num|id|count|counter))?|index|counter|cnt|n|unnamed:_0|)"
+)
+_BOOKKEEPING = re.compile(r"(subject|participant|session|run|block|trial|epoch)(_?(id|number))?|id|date|sampling_rate")
+_CLOCK_TIME = re.compile(r"(.*[ T])?\d\d?:\d\d:\d\d([.,]\d+)?\s*([AP]M|Z|[-+]\d\d:?\d\d)?")
 
 
 @dataclass
 class Columns:
-    signals: list[int] = field(default_factory=list)
-    names: list[str] = field(default_factory=list)
-    """Of the signals; empty if the table has no header."""
-    units: list[str | None] = field(default_factory=list)
-    markers: dict[str, int] = field(default_factory=dict)
+    names: list[str]
+    """Of all columns."""
+    units: list[str]
+    roles: dict[int, str] = field(default_factory=dict)
+    """`signal`, `marker`, `excluded`, `time`, `text`, `empty`, `bookkeeping`, or why its values are no EEG."""
+    markers: list[int] = field(default_factory=list)
     time: int | None = None
-    seconds: float | None = None
-    """The unit of the time column, if it is stated."""
-    stamps_on_arrival: bool = False
     counter: int | None = None
-    excluded: list[str] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
+
+    def having(self, *roles: str) -> list[int]:
+        return [at for at, role in sorted(self.roles.items()) if role in roles]
 
 
 def split_unit(header: str) -> tuple[str, str]:
@@ -55,71 +57,79 @@ def without_unit_row(table: Table) -> tuple[Table, list[str]]:
     return table, [""] * len(first)
 
 
-def sort_columns(table: Table, hints: Hints, stated_units: list[str]) -> tuple[Table, Columns]:
-    preamble = "\n".join(table.preamble)
-    if "OpenBCI" in preamble and (count := re.search(r"Number of channels\D*(\d+)", preamble, re.IGNORECASE)):
-        return _openbci(table, int(count[1]), hints)
-    columns = Columns()
-    headers = table.layout.names or [f"Ch{number + 1}" for number in range(table.layout.width)]
-    roles = {}
-    for at, header in enumerate(headers):
-        name, unit = split_unit(header)
-        key, unit = header_key(name), unit or stated_units[at]
-        if is_named(name, hints.exclude_channels) or is_named(header, hints.exclude_channels):
-            columns.excluded.append(name)
-        elif hints.kind_of(name) == "stim":
-            columns.markers[name] = at
-        elif _TIME.fullmatch(key):
-            if columns.time is None:
-                columns.time, columns.seconds = at, SECONDS.get(unit.casefold(), 1.0 if key == "seconds" else None)
-        elif _COUNTER.fullmatch(key):
-            columns.counter = at if table.cells[at].dtype.kind in "fi" else columns.counter
-        elif not _BOOKKEEPING.fullmatch(key):
-            roles[at] = (name, unit_name(unit), _role(table, at, name))
-    has_signal = any(role == "signal" for _, _, role in roles.values())
-    for at, (name, voltage, role) in roles.items():
-        if role == "signal" or (role in ("codes", "rising") and not has_signal):
-            columns.signals.append(at)
-            columns.names.append(name)
-            columns.units.append(voltage)
-        elif role == "rising" and table.layout.names is None and columns.time is None:
-            columns.time = at
-        elif role != "empty":
-            columns.markers |= {} if role == "rising" else {name: at}
-            if role != "text":
-                why = "only ever rises" if role == "rising" else "has few values and seldom changes, as markers do"
-                columns.notes.append(Assumption(f"The column {name!r} was not taken as EEG, since it {why}."))
-    if {name.casefold() for name in columns.names} >= _MUSE and table.find("timestamps") is not None:
-        columns.units = [unit or "uV" for unit in columns.units]
-    return table, columns
+def sort_columns(table: Table, device: Device | None, headers: list[str], units: list[str], hints: Hints) -> Columns:
+    """`units` are those of a row under the header."""
+    parts = [split_unit(header) for header in headers]
+    columns = Columns([name for name, _ in parts], [own or row for (_, own), row in zip(parts, units, strict=True)])
+    is_bare = not table.layout.names or all(map(str.isdecimal, table.layout.names))
+    numbers: dict[int, NDArray[np.float64]] = {}
+    for at, name in enumerate(columns.names):
+        positional = [f"Ch{at + 1}", f"column {at + 1}"] if not table.layout.names else []
+        spellings = [name, headers[at], *positional, *(table.layout.names or ())[at : at + 1]]
+        role, chosen = _role_by_name(name, spellings, device, hints)
+        if role:
+            columns.roles[at], columns.names[at] = role, chosen
+        elif isinstance(found := _numbers_or_role(table, at), str):
+            columns.roles[at] = found
+        else:
+            numbers[at] = found
+    electrodes = {at for at in numbers if is_electrode(columns.names[at])}
+    judged = roles_of(numbers, electrodes)
+    if is_bare and not device:
+        judged = with_flat_electrodes(judged)
+    for at, role in judged.items():
+        if role == "signal" and (device or hints.eeg_channels):
+            judged[at] = "device" if device else "unchosen"
+        elif role == "constant" and not (is_bare or device) and is_numbered(columns.names[at]):
+            judged[at] = "signal"
+    columns.roles |= judged
+    columns.time = _time_column(table, columns, is_bare)
+    counters = [at for at in columns.having("count", "counter") if table.cells[at].dtype.kind in "fiu"]
+    columns.counter = min(counters, key=lambda at: columns.roles[at] != "count", default=None)
+    columns.markers = _marker_columns(table, columns, device, is_bare)
+    return columns
 
 
-def _role(table: Table, column: int, name: str) -> str:
-    """What a column with no telling name holds. A label that passed for EEG would give every class away."""
+def _role_by_name(name: str, spellings: list[str], device: Device | None, hints: Hints) -> tuple[str | None, str]:
+    """The role, if a name tells it, and the name that the column then has."""
+    key = header_key(name)
+    electrode = device and re.fullmatch(device.electrodes, name, re.IGNORECASE)
+    channel = electrode[electrode.lastindex or 0] if electrode else name
+    for spelling in [*spellings, channel]:
+        if is_named(spelling, hints.exclude_channels):
+            return "excluded", spelling
+    if asked := next(filter(hints.holds_events, spellings), None):
+        return "marker", asked
+    if any(is_named(spelling, hints.eeg_channels) for spelling in [*spellings, channel]):
+        return "signal", channel
+    if kind_of(name) == "stim" or (device and device.markers and re.fullmatch(device.markers, name, re.IGNORECASE)):
+        return "marker", name
+    for role, pattern in (("time", _TIME), ("count", _COUNTER), ("bookkeeping", _BOOKKEEPING)):
+        if pattern.fullmatch(key):
+            return role, name
+    if device and key in map(header_key, filter(None, (*device.marker_times, device.marker_ends))):
+        return "bookkeeping", name
+    if kind_of(name) == "misc":
+        return "name", name
+    return ("unchosen" if hints.eeg_channels else "signal") if electrode else None, channel
+
+
+def _numbers_or_role(table: Table, column: int) -> NDArray[np.float64] | str:
     cells = table.cells[column].dropna()
     if cells.empty:
         return "empty"
     if cells.dtype.kind not in "fiu":
-        first = [str(cell) for cell in cells.iloc[:50]]
+        first = [str(cell).strip() for cell in cells.iloc[:50]]
+        if 2 * len(cells) > len(table.cells) and all(map(_CLOCK_TIME.fullmatch, first)):
+            return "clock"
         if 2 * sum(_is_number(cell, table.layout.decimal) for cell in first) < len(first):
             return "text"
     try:
-        values = table.numbers(column)
+        return table.numbers(column)
     except InputError:
-        if cells.nunique() <= _MOST_CODES:
+        if cells.nunique() <= MOST_CODES:
             return "text"  # such as 0 between words
         raise
-    values = values[np.isfinite(values)]
-    if not values.size:
-        return "empty"
-    distinct = len(np.unique(values[:1000]))  # enough to tell a signal, and much quicker than all rows
-    distinct = distinct if distinct > _MOST_CODES else len(np.unique(values))
-    is_sparse = 2 * len(values) < len(table.cells)
-    is_dead_electrode = distinct == 1 and not is_sparse and _ELECTRODE.fullmatch(channel_key(name))
-    if distinct <= _MOST_CODES and not is_dead_electrode:
-        # A quiet channel of an integer recorder has few values too, but they change all the time.
-        return "codes" if is_sparse or np.mean(np.diff(values) != 0) < 0.2 else "signal"
-    return "rising" if distinct > _MOST_CODES and np.all(np.diff(values) >= 0) else "signal"
 
 
 def _is_number(cell: str, decimal: str) -> bool:
@@ -130,20 +140,24 @@ def _is_number(cell: str, decimal: str) -> bool:
     return True
 
 
-def _openbci(table: Table, count: int, hints: Hints) -> tuple[Table, Columns]:
-    """A counter, the channels in microvolts, then other sensors and stamps in an order that depends on the version."""
-    if table.layout.width <= count:
-        raise InputError(f"states {count} channels but has {table.layout.width} columns. Export it again.")
-    if not table.cells.iloc[0].astype(str).str.strip(" 0.,").any():
-        table = replace(table, cells=table.cells.iloc[1:])  # version 5 writes a row of zeros first
-    signals = list(range(1, count + 1))
-    columns = Columns(signals=signals, units=["uV"] * count, counter=0, seconds=1e-3, stamps_on_arrival=True)
-    columns.names = [f"EXG Channel {number}" for number in range(count)]
-    for at in range(count + 1, table.layout.width):
-        name = table.layout.names[at] if table.layout.names else f"column {at + 1}"
-        cells = table.cells[at]
-        if hints.kind_of(name) == "stim":
-            columns.markers[name] = at
-        elif cells.dtype.kind in "fi" and len(cells) and cells.min() > 1e9:
-            columns.time, columns.seconds = at, 1e-3 if cells.min() > 1e11 else 1.0
-    return table, columns
+def _time_column(table: Table, columns: Columns, is_bare: bool) -> int | None:
+    """One that is named so, else one of Unix or clock times. With no header, also the first that only rises."""
+    clocks = columns.having("clock")
+    dated = [at for at in clocks if table.cells[at].dtype.kind not in "fiu" or unix_unit(table.numbers(at))]
+    rising = [at for at in columns.having("clock", "counter") if is_bare and at not in dated]
+    rising = [at for at in rising if np.all(np.diff(table.numbers(at)) >= 0)]
+    # A counter of rows tells no rate.
+    rising.sort(key=lambda at: columns.roles[at] == "counter")
+    return next(iter([*columns.having("time"), *dated, *rising]), None)
+
+
+def _marker_columns(table: Table, columns: Columns, device: Device | None, is_bare: bool) -> list[int]:
+    named = columns.having("marker")
+    others = columns.having("codes", "text", *(() if device or is_bare else ("constant",)))
+    if device and any(table.cells[at].dtype.kind not in "fiu" or _has_codes(table.numbers(at)) for at in named):
+        return named  # its switches and flags are no rivals of its markers
+    return sorted([*named, *others])
+
+
+def _has_codes(values: NDArray[np.float64]) -> bool:
+    return role_of(values) not in ("empty", "constant")

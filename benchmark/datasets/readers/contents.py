@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import BeforeValidator, PositiveFloat, field_validator
 
-from benchmark.datasets.readers.naming import is_named, kind_of
-from benchmark.datasets.readers.units import unit_name
+from benchmark.datasets.readers.naming import is_named, kind_among
+from benchmark.datasets.readers.units import scaled_unit
 from benchmark.definitions.schema import Keys
 
 if TYPE_CHECKING:
@@ -24,16 +24,16 @@ def _one_or_more(value: Any) -> Any:
 
 
 def _known_unit(value: Any) -> Any:
-    if value is not None and unit_name(str(value)) is None:
-        raise ValueError(f"{value!r} is not a unit of voltage. Write V, mV, uV or nV")
-    return value and unit_name(value)
+    if value is not None and scaled_unit(str(value)) is None:
+        raise ValueError(f"{value!r} is not a unit of voltage. Write V, mV, uV or nV, or a multiple such as 0.1 uV")
+    return value and scaled_unit(value)
 
 
 Names = Annotated[tuple[str, ...], BeforeValidator(_one_or_more)]
 
 
 class Arrays(Keys):
-    """Where the parts of a MAT or NPZ file are. A field of a struct is written `struct.field`."""
+    """Where the parts of a MAT or NumPy file are. A field of a struct is written `struct.field`."""
 
     data: str
     """The variable that holds the signal."""
@@ -42,11 +42,11 @@ class Arrays(Keys):
     labels: str | None = None
     """The variable with the code of each trial; of a continuous recording, of each sample or of each onset."""
     onsets: str | None = None
-    """Continuous recordings only: the variable with the sample of each event, counted from 1 in MAT and 0 in NPZ."""
+    """Continuous recordings only: the variable with the sample of each event, counted from 1 in MAT and 0 in NumPy."""
     blocks: str | None = None
     """The variable with the block of each trial; or `repetition`: the n-th trial of every class is in block n."""
     start: float | None = None
-    """Time of each trial's first sample, in seconds from its event. Default: 0."""
+    """Time of each trial's first sample, in seconds from its event. Default: what the file says, else 0."""
 
     @field_validator("axes", mode="before")
     @classmethod
@@ -69,25 +69,30 @@ class Hints(Keys):
     """What a file may not say itself. These are keys of a dataset."""
 
     unit: Annotated[str | None, BeforeValidator(_known_unit)] = None
-    """Unit of the numbers in the files: V, mV, uV or nV. It overrides what they state."""
+    """Unit of the numbers in the files: V, mV, uV or nV, or a multiple such as `0.1 uV`. It overrides what they state."""
     sfreq: PositiveFloat | None = None
     """Sampling rate in hertz, for files that state none."""
     channels: Names | None = None
     """Channel names in the files' order, for files that name none."""
     exclude_channels: Names = ()
     """Channels or columns to leave out. `*` stands for any text."""
+    eeg_channels: Names = ()
+    """The channels or columns that are EEG, whatever their names and values suggest. `*` stands for any text."""
     events_from: str | None = None
-    """`annotations`, or the channel, column or stream that holds the events. Default: the one that has their codes."""
+    """`annotations`, or the channel, column, field or stream with the events. Default: whichever has their codes."""
     stream: str | None = None
     """XDF only: the name of the signal's stream. Default: the one of type EEG."""
     arrays: Arrays | None = None
-    """MAT and NPZ only: which variables hold what."""
+    """MAT and NumPy only: which variables hold what."""
 
     def holds_events(self, channel: str) -> bool:
         return self.events_from is not None and is_named(channel, [self.events_from])
 
-    def kind_of(self, channel: str) -> str:
-        return "stim" if self.holds_events(channel) else kind_of(channel)
+    def kind_of(self, channel: str, in_file: str = "") -> str:
+        """`in_file` is the channel's own name, if `channels` has given it another."""
+        if in_file and is_named(in_file, self.eeg_channels):
+            return "eeg"
+        return "stim" if self.holds_events(channel) else kind_among(channel, self.eeg_channels)
 
 
 class Mark(NamedTuple):
@@ -105,11 +110,17 @@ class Continuous:
     raw: "mne.io.BaseRaw"
     marks: dict[str, list[Mark]] = field(default_factory=dict)
     """By source: `annotations`, or the name of a channel, column or stream."""
+    fields: dict[str, list[Mark]] = field(default_factory=dict)
+    """Further sources, such as the fields of EEGLAB's events. One counts only if `events_from` names it."""
     notes: list[str] = field(default_factory=list)
     clock: NDArray[np.float64] | None = None
     """The time of each sample in seconds, if the file has a clock of its own."""
     excluded: list[str] = field(default_factory=list)
-    """Columns that were passed over because of `exclude_channels`."""
+    """Columns that were passed over."""
+    is_renamed: bool = False
+    """The reader has applied `channels`."""
+    classes: dict[str, str] = field(default_factory=dict)
+    """What the file calls each code, if it says."""
 
     @property
     def sfreq(self) -> float:
@@ -124,10 +135,16 @@ class Cut:
     channels: list[str]
     codes: list[tuple[str, ...]]
     """What the file calls each trial: a code, a name, or both."""
+    fields: dict[str, list[str]] = field(default_factory=dict)
+    """Further labels of each trial. One counts only if `events_from` names it."""
+    classes: dict[str, str] = field(default_factory=dict)
+    """What the file calls each code, if it says."""
     start: float = 0.0
     blocks: list[str] | None = None
     notes: list[str] = field(default_factory=list)
     excluded: list[str] = field(default_factory=list)
     """Channels that were passed over, as they are not good EEG."""
+    is_renamed: bool = False
+    """The reader has applied `channels`."""
     info: "mne.Info | None" = None
     """MNE's description of `channels`, in their order, if the file has one."""

@@ -23,6 +23,8 @@ FORMATS = {
     ".txt": "text",
     ".mat": "MAT",
     ".npz": "NPZ",
+    ".npy": "NPY",
+    ".dat": "BCI2000",
 }
 SUFFIXES = tuple(FORMATS)
 
@@ -34,11 +36,16 @@ _SIGNATURES = {
     b"\x00\x00\x00d\x00\x00\x00\x1f": ".fif",
     b"MATLAB": ".mat",
     b"PK\x03\x04": ".npz",
+    b"\x93NUMPY": ".npy",
+    b"HeaderLen=": ".dat",
+    b"BCI2000V=": ".dat",
 }
 _SIDECAR = re.compile(
     r"((^|[-_. ])(eve|events?|markers?|annot|annotations)\.(fif|fif\.gz|csv|tsv|txt)"
     r"|[-_](ica|ave|cov|fwd|inv|trans|proj)\.fif(\.gz)?"
     r"|(^|_)(channels|electrodes|scans|sessions|participants)\.tsv"
+    r"|(^|[-_. ])(y|labels?|targets?|classes|events?|markers?|onsets|blocks|fs|sfreq|channels|ch_names)"
+    r"([-_ ]?(train|test|val|valid|\d+))?\.npy"
     r"|^(readme|licen[cs]e|changes|sha256sums).*)$",
     re.IGNORECASE,
 )
@@ -57,6 +64,8 @@ def is_recording(path: Path) -> bool:
     """Whether the name is that of a recording, and not of a sidecar or of a later part of a split FIF file."""
     if suffix_of(path) not in FORMATS or _SIDECAR.search(path.name) or path.name.startswith((".", "~$")):
         return False
+    if suffix_of(path) == ".dat":  # BrainVision and others keep their samples under this ending too
+        return path.is_file() and _start_of(path).startswith((b"HeaderLen=", b"BCI2000V="))
     part = _NEXT_PART.fullmatch(path.name)
     if part and path.with_name(part[1] + part[2]).exists():
         return False
@@ -64,15 +73,18 @@ def is_recording(path: Path) -> bool:
 
 
 def recordings_in(folder: Path) -> list[Path]:
-    """The recordings in and below a folder. Text files count only if there is no other kind."""
-    found = [
-        path
-        for path in folder.rglob("*")
-        if is_recording(path)
-        and not any(part.startswith(".") or part.endswith(".mff") for part in path.relative_to(folder).parts[:-1])
-    ]
-    binary = [path for path in found if FORMATS[suffix_of(path)] != "text"]
-    return sorted(binary or found, key=natural_order)
+    """The recordings in and below a folder. Text files count only if there is no other kind, and NPY files last."""
+    return next(iter(kinds_in(folder)), [])
+
+
+def kinds_in(folder: Path) -> list[list[Path]]:
+    """The files that may be recordings, the likeliest kind first."""
+    kinds: dict[int, list[Path]] = {}
+    for path in sorted(folder.rglob("*"), key=natural_order):
+        inside = path.relative_to(folder).parts[:-1]
+        if is_recording(path) and not any(part.startswith(".") or part.endswith(".mff") for part in inside):
+            kinds.setdefault({"text": 1, "NPY": 2}.get(FORMATS[suffix_of(path)], 0), []).append(path)
+    return [kinds[rank] for rank in sorted(kinds)]
 
 
 def files_of(path: Path) -> list[Path]:
@@ -126,8 +138,7 @@ def format_of(path: Path) -> str:
         raise InputError(f"{path}: MNE opens this format only with its ending in lower case. Rename it to {suffix}.")
     if path.is_dir():
         return FORMATS[suffix]
-    with path.open("rb") as file:
-        start = file.read(64)
+    start = _start_of(path)
     if not start:
         raise InputError(f"{path}: is empty. Copy or export it again, or move it out of the folder.")
     if start.startswith(b"version https://git-lfs"):
@@ -144,6 +155,11 @@ def format_of(path: Path) -> str:
             "or copy it again."
         )
     return FORMATS[suffix]
+
+
+def _start_of(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return file.read(64)
 
 
 def _eeglab_data_file(path: Path) -> list[Path]:

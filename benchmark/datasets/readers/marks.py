@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     import mne
 
 ANNOTATIONS = "annotations"
+JOINS = ("boundary", "BAD boundary", "New Segment/")
+"""What EEGLAB, MNE and BrainVision call the place where two pieces of a recording were joined."""
 GAP = "BAD_gap"
 """The annotation over two neighbouring samples that were not recorded one after the other."""
 
@@ -28,9 +30,14 @@ def marks_of_annotations(raw: "mne.io.BaseRaw") -> list[Mark]:
     ]
 
 
-def marks_of_steps(values: NDArray[Any], sfreq: float) -> list[Mark]:
-    """One mark wherever a column of codes changes. A code that is held for several samples has a duration."""
-    starts, lengths = runs_of(values)
+def marks_of_steps(values: NDArray[Any], sfreq: float, trials: NDArray[Any] | None = None) -> list[Mark]:
+    """One mark wherever a column of codes changes. A code that is held for several samples has a duration.
+
+    A held code starts anew where `trials` changes, or two trials of one class in a row would be one.
+    """
+    starts, _ = runs_of(values)
+    starts = starts if trials is None else np.union1d(starts, runs_of(trials)[0])
+    lengths = np.diff(np.r_[starts, len(values)])
     texts = [as_text(value) for value in values[starts].tolist()]
     return [
         Mark(start, text, length / sfreq if length > 1 else 0.0, idle=text == "0")

@@ -13,15 +13,25 @@ from benchmark.errors import InputError
 if TYPE_CHECKING:
     import mne
 
+_BAND = r"(low|high|mid)?[_.-]?(delta|theta|alpha|beta|gamma)[lh]?"
+_SENSOR = (
+    r"acc|accel|accelerometer|gyr|gyro|gyroscope|mag|magnetometer|ppg|spo2|sao2|resp|gsr|eda|temp|temperature|photic"
+    r"|other|analog|resistance|impedance|optics"
+)
 _KINDS = {
     "stim": r"(markers?|mk|stim|stimulus|trig|triggers?|trg|events?|status|sti|labels?|class|feedbackevent)"
-    r"[_-]?(channel|code|value|id)?[_-]?\d*",
+    r"[_-]?(channel|code|value|valueint|id|hardware)?[_-]?\d*",
     "eog": r"[hvlr]?-?eog.*|[lr]oc",
     "ecg": r"e[ck]g.*",
     "emg": r"emg.*",
-    "misc": r"(acc|accel|accelerometer|gyro|gyroscope|ppg|spo2|sao2|resp|gsr|eda|temp|temperature|photic|battery)"
-    r"(ph|channel)?[_-]?([xyz]|\d*)|hr|ibi|bursts|suppr|pulserate|dc\d+-dc",
+    "misc": rf"({_SENSOR})(ph|channel)?[_.-]?([xyz]|\d*)(\(.*\))?|hr|ibi|bursts|suppr|pulserate|heart_?rate|dc\d+-dc"
+    rf"|(.*[_.])?{_BAND}([_.].*|\d*)|attention|meditation|(pow|pm|mot|mc|fe|cq|eq|hsi|ppg|imp|impedance)[_.].+"
+    r"|.*quality.*|(raw_?)?cq|headbandon|interpolated|valid|validationindicator|bat|battery.*|fw.*battery.*|sync"
+    r"|counter|cnt|dt|(sample|packet|package)_?(index|counter|number|num)|(or_|original)?time_?stamp.*"
+    r"|marker_?(index|type)|notused",
 }
+_POSITION = re.compile(r"(fp|af|aff|f|ffc|fft|fc|ft|fcc|ftt|c|t|ccp|ttp|cp|tp|cpp|tpp|p|ppo|po|poo|o|i|a|m)(\d\d?h?|z)")
+_NUMBERED = re.compile(r"(exg)?(channel|[a-z]{0,4})_?(\d+h?|z)(-.*)?")
 
 
 def kind_of(name: str) -> str:
@@ -30,10 +40,31 @@ def kind_of(name: str) -> str:
     return next((kind for kind, pattern in _KINDS.items() if re.fullmatch(pattern, key)), "eeg")
 
 
-def set_kinds(raw: "mne.io.BaseRaw") -> None:
-    """Many formats call every signal EEG. An eye or trigger channel among the EEG would give the class away."""
-    kinds = {name: kind_of(name) for name in eeg_names(raw)}
-    raw.set_channel_types({name: kind for name, kind in kinds.items() if kind != "eeg"}, on_unit_change="ignore")
+def is_electrode(name: str) -> bool:
+    """Whether the name is a position of the 10-05 system, or a pair that starts with one."""
+    return bool(_POSITION.fullmatch(channel_key(name).partition("-")[0]))
+
+
+def is_numbered(name: str) -> bool:
+    """Whether the name is one such as `Ch3`, which an electrode may have as well as anything else."""
+    return bool(_NUMBERED.fullmatch(channel_key(name)))
+
+
+def set_kinds(raw: "mne.io.BaseRaw", chosen: Sequence[str] = ()) -> dict[str, str]:
+    """Many formats call every signal EEG. An eye or trigger channel among the EEG would give the class away.
+
+    `chosen` are the EEG channels, if the user names them. Returns the new type of each channel that was changed.
+    """
+    kinds = {name: kind for name in eeg_names(raw) if (kind := kind_among(name, chosen)) != "eeg"}
+    raw.set_channel_types(kinds | {n: "eeg" for n in raw.ch_names if is_named(n, chosen)}, on_unit_change="ignore")
+    return kinds
+
+
+def kind_among(name: str, chosen: Sequence[str]) -> str:
+    """As `kind_of`, where the user may have `chosen` the EEG channels."""
+    if is_named(name, chosen):
+        return "eeg"
+    return "misc" if (kind := kind_of(name)) == "eeg" and chosen else kind
 
 
 def eeg_names(raw: "mne.io.BaseRaw") -> list[str]:

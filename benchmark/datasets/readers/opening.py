@@ -2,59 +2,65 @@
 
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from benchmark.datasets.readers import native
-from benchmark.datasets.readers.arrays import read_arrays
+from benchmark.datasets.readers.array_files import read_arrays
+from benchmark.datasets.readers.bci2000 import read_bci2000
 from benchmark.datasets.readers.contents import Continuous, Cut, Hints
 from benchmark.datasets.readers.delimited import read_delimited
 from benchmark.datasets.readers.edf import read_edf
+from benchmark.datasets.readers.eeglab import read_eeglab
 from benchmark.datasets.readers.formats import format_of
-from benchmark.datasets.readers.marks import ANNOTATIONS, mark_gaps, marks_of_annotations, marks_of_stimulus
+from benchmark.datasets.readers.marks import ANNOTATIONS, JOINS, mark_gaps, marks_of_annotations, marks_of_stimulus
 from benchmark.datasets.readers.xdf import read_xdf
 from benchmark.errors import InputError, describe
 
 if TYPE_CHECKING:
     import mne
 
-_READERS = {
+_READERS: dict[str, Callable[[Path, Hints], Continuous | Cut | list[Continuous | Cut]]] = {
     "EDF": read_edf,
     "BDF": read_edf,
     "GDF": native.read_gdf,
     "BrainVision": native.read_brainvision,
-    "EEGLAB": native.read_eeglab,
+    "EEGLAB": read_eeglab,
     "EGI": native.read_egi,
     "FIF": native.read_fif,
     "XDF": read_xdf,
     "text": read_delimited,
     "MAT": read_arrays,
     "NPZ": read_arrays,
+    "NPY": read_arrays,
+    "BCI2000": read_bci2000,
 }
-_JOINS = ("boundary", "BAD boundary", "New Segment/")  # in EEGLAB, MNE and BrainVision
 _SUM_OF_LINES = ("STI 014", "STI101")
 
 
 def read_raw(path: str | Path, preload: bool = False) -> "mne.io.BaseRaw":
     """A continuous recording in volts. It is read from disk as needed, except for text, XDF and arrays."""
     with explaining(Path(path)):
-        signal = _open(Path(path), Hints())
+        signal, *others = _open(Path(path), Hints())
+        if others:
+            raise InputError(f"holds {len(others) + 1} runs. Give a file with one continuous recording.")
         if isinstance(signal, Cut):
             raise InputError("holds trials that are already cut. Give a continuous recording.")
         _mark_joins(signal)
         return signal.raw.load_data() if preload else signal.raw
 
 
-def read_file(path: Path, hints: Hints | None = None) -> Continuous | Cut:
-    """The signal of a file, with the events that are inside it."""
+def read_file(path: Path, hints: Hints | None = None) -> list[Continuous | Cut]:
+    """The signal of each run in a file, with the events that are inside it."""
     hints = hints or Hints()
     with explaining(path):
-        signal = _open(path, hints)
-        if isinstance(signal, Continuous):
-            add_marks(signal, hints, biosemi=path.suffix.lower() == ".bdf")
-        return signal
+        signals = _open(path, hints)
+        for signal in signals:
+            if isinstance(signal, Continuous):
+                add_marks(signal, hints, biosemi=path.suffix.lower() == ".bdf")
+        return signals
 
 
 def add_marks(signal: Continuous, hints: Hints, biosemi: bool = False) -> None:
@@ -96,13 +102,15 @@ def explaining(source: Path | str) -> Iterator[None]:
         ) from None
 
 
-def _open(path: Path, hints: Hints) -> Continuous | Cut:
+def _open(path: Path, hints: Hints) -> list[Continuous | Cut]:
     import mne
 
     kind = format_of(path)
     with warnings.catch_warnings(record=True) as caught, mne.use_log_level("warning"), _no_log():
         warnings.simplefilter("always")
         signal = _READERS[kind](path, hints)
+    if isinstance(signal, list):
+        return signal
     for text in (str(warning.message) for warning in caught):
         if "Invalid tag" in text:
             raise InputError("ends in the middle of its data. It was cut short: copy it again.")
@@ -111,7 +119,7 @@ def _open(path: Path, hints: Hints) -> Continuous | Cut:
             signal.notes.append(f"{lost[1]} annotation(s) lie outside the recording and were left out.")
     if isinstance(signal, Continuous) and not signal.raw.preload:
         signal.raw.get_data(start=signal.raw.n_times - 1)  # fails now, and by name, if the end is missing
-    return signal
+    return [signal]
 
 
 @contextmanager
@@ -130,5 +138,5 @@ def _no_log() -> Iterator[None]:
 
 
 def _mark_joins(signal: Continuous) -> None:
-    joins = [mark.sample for mark in marks_of_annotations(signal.raw) if mark.text in _JOINS]
+    joins = [mark.sample for mark in marks_of_annotations(signal.raw) if mark.text in JOINS]
     signal.notes += mark_gaps(signal.raw, joins)

@@ -1,36 +1,30 @@
-"""The files beside a recording that hold its events, or the types of its channels."""
+"""The files beside a recording that hold its events."""
 
 import re
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
-from benchmark.datasets.channels import match_channels
+from benchmark.datasets.readers.bids_sidecars import bids_sidecar
 from benchmark.datasets.readers.columns import SECONDS, split_unit
 from benchmark.datasets.readers.contents import Continuous, Mark
 from benchmark.datasets.readers.formats import stem_of, suffix_of
-from benchmark.datasets.readers.marks import marks_of_annotations
-from benchmark.datasets.readers.naming import kind_of
+from benchmark.datasets.readers.marks import GAP, marks_of_annotations
 from benchmark.datasets.readers.opening import explaining
 from benchmark.datasets.readers.timing import NOWHERE, samples_at
 from benchmark.definitions.layout import header_key
-from benchmark.definitions.tables import Table, open_table, read_table
+from benchmark.definitions.tables import Table, open_table
 from benchmark.errors import InputError
-
-if TYPE_CHECKING:
-    import mne
 
 LABEL_COLUMNS = (
     *("trial_type", "label", "class", "condition", "description", "event", "event_type", "type", "marker"),
-    *("annotation", "name", "value", "code", "event_id", "event_code", "trigger", "stimulus"),
+    *("annotation", "name", "value", "code", "event_id", "event_code", "trigger", "stimulus", "identifier"),
 )
 
 _ONSET_COLUMNS = ("onset", "onset_time", "start_time", "start", "time", "timestamp", "timestamps", "seconds")
 _SAMPLE_COLUMNS = ("sample", "samples", "onset_sample", "sample_index")
 _EVENT_FILE = r"([-_. ](eve|events?|markers?|annot|annotations)\.(fif|fif\.gz|csv|tsv|txt)|\.eve)"
-_BIDS_KINDS = {"eeg": "eeg", "eog": "eog", "heog": "eog", "veog": "eog", "ecg": "ecg", "emg": "emg", "trig": "stim"}
 
 
 def event_file_of(recording: Path) -> Path | None:
@@ -45,34 +39,6 @@ def event_file_of(recording: Path) -> Path | None:
             "with 'event_file'."
         )
     return found[0] if found else bids_sidecar(recording, "events.tsv")
-
-
-def bids_sidecar(recording: Path, ending: str) -> Path | None:
-    """The nearest table whose name holds only entities of the recording's: the inheritance principle of BIDS."""
-    *entities, last = stem_of(recording).split("_")
-    if last != "eeg" or not entities or not entities[0].startswith("sub-"):
-        return None
-    for folder in recording.absolute().parents[:4]:
-        tables = [path for path in folder.glob(f"*{ending}") if set(path.name.split("_")[:-1]) <= set(entities)]
-        if tables := [path for path in tables if path.name.split("_")[-1] == ending]:
-            return max(tables, key=lambda path: len(path.name))
-        if (folder / "dataset_description.json").exists():
-            break
-    return None
-
-
-def apply_channel_table(raw: "mne.io.BaseRaw", path: Path) -> None:
-    """Take channel types and bad channels from a BIDS channels.tsv."""
-    table = read_table(path, text=("name", "type", "status"))
-    if "name" not in table:
-        raise InputError(f"{path}: has no column 'name'. Add it, as BIDS requires.")
-    rows = zip(match_channels(list(table["name"]), raw.ch_names), table.to_dict("records"), strict=True)
-    for name, row in ((raw.ch_names[at], row) for at, row in rows if at is not None):
-        if (stated := row.get("type", "").casefold()) not in ("", "n/a"):
-            kind = kind_of(name) if stated == "eeg" else _BIDS_KINDS.get(stated, "misc")
-            raw.set_channel_types({name: kind}, on_unit_change="ignore", verbose="error")
-        if row.get("status", "").casefold() == "bad" and name not in raw.info["bads"]:
-            raw.info["bads"].append(name)
 
 
 def open_event_table(path: Path, column: str | None = None) -> tuple[Table, dict[str, int]]:
@@ -90,11 +56,11 @@ def read_event_file(path: Path, signal: Continuous, column: str | None = None) -
         if path.is_file() and not path.stat().st_size:
             raise InputError("is empty. Copy or export it again.")
         if suffix_of(path) in (".fif", ".fif.gz", ".eve"):
-            return {"code": _mne_marks(path, signal.raw)}
+            return {"code": _mne_marks(path, signal)}
         table, labels = open_event_table(path, column)
         if table.layout.names is None:
             if table.layout.width == 3 and re.search(r"[-_]eve\.txt$", path.name):
-                return {"code": _mne_marks(path, signal.raw)}
+                return {"code": _mne_marks(path, signal)}
             raise InputError("has no header, so its columns are unknown. Add a first row such as 'onset,label'.")
         if table.ends_mid_row and max(labels.values(), default=0) >= table.cells.iloc[-1].count():
             raise table.error(-1, "the file ends in the middle of a row. Copy it again, or delete that last line.")
@@ -107,17 +73,33 @@ def read_event_file(path: Path, signal: Continuous, column: str | None = None) -
         durations = _durations(table)
         rows = np.flatnonzero(timed).tolist()
         columns = {name: table.texts(at) for name, at in labels.items()}
+        if blank := [row for row in rows if all(texts[row] in ("", "n/a") for texts in columns.values())]:
+            line = table.cells.index[blank[0]]
+            signal.notes.append(f"{path.name} has {len(blank)} row(s) with no label, the first on line {line}.")
         return {
             name: [Mark(int(samples[row]), texts[row], durations[row]) for row in rows if texts[row] not in ("", "n/a")]
             for name, texts in columns.items()
         }
 
 
-def _mne_marks(path: Path, raw: "mne.io.BaseRaw") -> list[Mark]:
+def _mne_marks(path: Path, signal: Continuous) -> list[Mark]:
     import mne
 
+    raw = signal.raw
     if re.search(r"annot\w*\.fif", path.name):
-        return marks_of_annotations(raw.copy().set_annotations(mne.read_annotations(path)))
+        found = mne.read_annotations(path)
+        if found.orig_time is None and raw.first_samp and len(found) and found.onset.min() >= raw.first_time - 1e-6:
+            # With no date, the file does not say whether it was saved from the recording or made for it.
+            if found.onset.max() <= raw.n_times / signal.sfreq:
+                signal.notes.append(
+                    f"{path.name} has no date. Its onsets were taken to count from {raw.first_time:g} s before the "
+                    "first sample, as raw.annotations.save() writes them. If they do not, use an event table."
+                )
+            found.onset -= raw.first_time
+        marks = marks_of_annotations(raw.copy().set_annotations(found))
+        if lost := sum(text != GAP for text in found.description) - len(marks):
+            signal.notes.append(f"{lost} annotation(s) of {path.name} lie outside the recording and were left out.")
+        return marks
     # MNE counts these samples from the start of the acquisition, not of the file.
     return [Mark(sample - raw.first_samp, str(code)) for sample, _, code in mne.read_events(path).tolist()]
 

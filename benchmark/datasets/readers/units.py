@@ -28,6 +28,20 @@ def unit_name(text: str) -> str | None:
     return _PREFIXES.get(found[1]) if found else None
 
 
+def volts_in(unit: str) -> float:
+    """The size of a unit such as `uV`, or of a multiple such as `0.1 uV`."""
+    factor, _, name = unit.rpartition(" ")
+    return float(factor or 1) * VOLTS[name]
+
+
+def scaled_unit(text: str) -> str | None:
+    """As `unit_name`, but a positive number may come first, as in `0.1 µV`."""
+    found = re.fullmatch(r"(\d*\.?\d+(?:e[-+]?\d+)?)?\s*(\D+)", text.strip(), re.IGNORECASE)
+    if not found or not (name := unit_name(found[2])) or not 0 < float(found[1] or 1) < np.inf:
+        return None
+    return f"{found[1]} {name}" if found[1] else name
+
+
 def amplitude(windows: NDArray[np.floating]) -> float:
     """The usual standard deviation of (..., samples), without offset and slope. Flat and missing parts do not count."""
     if windows.shape[-1] < 3:
@@ -62,7 +76,7 @@ def to_volts(data: NDArray[np.float64], sfreq: float, units: dict[int, str | Non
     unknown = [row for row, unit in units.items() if unit is None]
     inferred, *notes = infer_unit(sampled_amplitude(data, sfreq, unknown)) if unknown else ("V",)
     for row, unit in units.items():
-        data[row] *= VOLTS[unit or inferred]
+        data[row] *= volts_in(unit or inferred)
     return notes
 
 

@@ -8,9 +8,10 @@ import numpy as np
 
 from benchmark.datasets.readers.contents import Continuous, Hints, Mark
 from benchmark.datasets.readers.marks import mark_gaps
-from benchmark.datasets.readers.naming import channel_names, raw_of
+from benchmark.datasets.readers.naming import channel_names, kind_of, raw_of
 from benchmark.datasets.readers.timing import TOLERATED_DRIFT, find_gaps, measured_rate, samples_at, steady_clock
 from benchmark.datasets.readers.units import to_volts, unit_name
+from benchmark.datasets.readers.values import note_about
 from benchmark.definitions.tables import as_text
 from benchmark.errors import InputError, require_extra
 
@@ -46,9 +47,11 @@ def read_xdf(path: Path, hints: Hints) -> Continuous:
     kinds = [_KINDS.get(stated, hints.kind_of(name)) for name, stated in zip(names, types, strict=True)]
     if "eeg" in types:
         kinds = ["misc" if kind == "eeg" != stated else kind for kind, stated in zip(kinds, types, strict=True)]
+    kinds = list(map(hints.kind_of, names)) if hints.eeg_channels else kinds
     units = {at: hints.unit or unit_name(_first(described[at], "unit")) for at, k in enumerate(kinds) if k == "eeg"}
     notes += to_volts(data, sfreq, units)
 
+    notes += note_about({name: "name" for name in names if kind_of(name) == hints.kind_of(name) == "misc"})
     raw = raw_of(data, names, sfreq, kinds)
     marks: dict[str, list[Mark]] = {}
     for stream in filter(_holds_markers, streams):
