@@ -15,6 +15,7 @@ from tests.datasets.own_files import (
     EVENTS,
     SAMPLES,
     SFREQ,
+    drafted,
     events_of,
     microvolts,
     raw_of,
@@ -23,12 +24,6 @@ from tests.datasets.own_files import (
     write,
     write_rows,
 )
-
-
-def drafted(folder, home):
-    target = home / "mine.yml"
-    target.write_text(draft_dataset("Mine", folder, target), encoding="utf-8")
-    return load_dataset(target), target.read_text(encoding="utf-8")
 
 
 @pytest.mark.filterwarnings("ignore")

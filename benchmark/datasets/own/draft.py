@@ -1,66 +1,58 @@
-"""Looks at a folder of recordings and drafts its dataset file."""
+"""Drafts the dataset file of a folder of recordings."""
 
 import json
+import math
 import os
 import re
 import shlex
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from benchmark.datasets.own.assembly import Run
-from benchmark.datasets.own.bids import Bids, is_bids, tasks_of
-from benchmark.datasets.own.files import BLANK, Files
-from benchmark.datasets.own.guess import Guess, guess, timeline_of
-from benchmark.datasets.own.infer_pattern import infer_pattern
+from benchmark.datasets.own.bids import Bids, tasks_of
+from benchmark.datasets.own.files import FILE_NAME
+from benchmark.datasets.own.guess import Guess, Timeline, guess, timeline_of, usual_name
 from benchmark.datasets.own.labelling import tally
-from benchmark.datasets.readers.arrays import listed, load_variables, stated_rate
-from benchmark.datasets.readers.contents import Cut
-from benchmark.datasets.readers.formats import FORMATS, SUFFIXES, files_of, format_of, recordings_in, suffix_of
+from benchmark.datasets.own.survey import Survey, survey
+from benchmark.datasets.readers.contents import Continuous, Cut
 from benchmark.datasets.readers.naming import eeg_names
-from benchmark.datasets.readers.opening import explaining
+from benchmark.datasets.readers.units import Assumption
 from benchmark.errors import InputError
 
-_MOST_BYTES = 500e6  # of files that are opened; a larger dataset is sampled
 _MOST_CLASSES = 40
-_STAND_IN_RATE = 250.0  # lets files with no rate be opened; it never reaches the draft
+_LONGEST_TRIAL = 10  # seconds
 
 
 def draft_dataset(name: str, folder: Path, target: Path) -> str:
     """The text of a dataset file for the recordings in `folder`, to be saved at `target`."""
     if not folder.is_dir():
         raise InputError(f"{folder}: there is no such folder. Give the folder that holds the recordings.")
-    dataset, keys, remarks = _survey(name, folder)
-    entries = dataset.entries()
-    runs = []
-    size = np.mean([sum(file.stat().st_size for file in files_of(entry.path)) for entry in entries[:5]])
-    count = int(np.clip(_MOST_BYTES // (size + 1), 5, 500))
-    for at in np.unique(np.linspace(0, len(entries) - 1, count).astype(int)):
-        try:
-            runs.append(dataset.read(entries[at]))
-        except InputError as error:
-            if "'sfreq'" in str(error) and not runs and not dataset.sfreq:
-                dataset = dataset.with_keys(sfreq=_STAND_IN_RATE)
-                keys["sfreq"] = None
-                runs.append(dataset.read(entries[at]))
-            else:
-                remarks.append(f"Could not be read: {error}".replace(f"{folder.resolve()}{os.sep}", ""))
-    if not runs:
-        raise InputError(f"{folder}: none of its recordings can be read. {remarks[-1].partition(': ')[2]}")
-
+    seen = survey(name, folder)
+    dataset, keys, runs = seen.dataset, dict(seen.keys), seen.runs
     has_rate = "sfreq" not in keys
     context = " ".join([name, folder.name, *(tasks_of(dataset) if isinstance(dataset, Bids) else [])])
-    found = guess([timeline_of(run) for run in runs], context)
-    subjects = dataset.subject_ids()
-    opened = "" if len(runs) == len(entries) else f" In the {len(runs)} that were opened:"
+    found = guess(_timelines(seen), context)
+    entries, subjects = dataset.entries(), dataset.subject_ids()
+    opened = "" if seen.opened == len(entries) else f" In the {seen.opened} that were opened:"
+    assumed = (note for run in runs for note in run.signal.notes if isinstance(note, Assumption))
+    fields = {
+        source: counts for source, counts in _summed(run.field_counts() for run in runs).items() if len(counts) > 1
+    }
     remarks = [
         f"Found {len(entries)} recording(s) of {len(subjects)} subject(s): {_some(subjects)}.{opened}",
         *_signal_remarks(runs, has_rate),
-        *(f"Events in {source}: {tally(counts, 50)}" for source, counts in _counts(runs).items()),
-        *remarks,
+        *(note for note in list(dict.fromkeys(assumed))[:8] if has_rate or "'sfreq'" not in note),
+        *(
+            f"Events in {source}: {tally(counts, 50)}"
+            for source, counts in _summed(run.counts() for run in runs).items()
+        ),
+        *(f"With 'events_from: {source}': {tally(counts, 6)}" for source, counts in list(fields.items())[:8]),
+        *seen.remarks,
         *(f"Not matched by 'files': {path.name}" for path in dataset.passed_over()[:5]),
         "The paradigm, the class names and the interval are guesses. Correct them, then run:",
         f"  benchmark check {shlex.quote(str(target))}",
@@ -68,73 +60,23 @@ def draft_dataset(name: str, folder: Path, target: Path) -> str:
     files = "/".join(part for part in (_from(target.parent, folder), keys.pop("files")) if part not in ("", ".")) or "."
     lines = [f"name: {_yaml(name)}", *(["type: bids"] if isinstance(dataset, Bids) else [])]
     lines += [f"paradigm: {found.paradigm}  # imagery, ssvep, p300 or state", f"files: {_yaml(files)}"]
-    lines += [*_event_lines(found), f"interval: {_yaml(_interval(found, runs, has_rate))}  # seconds from the event"]
+    lines += [*_event_lines(found, runs[-1].signal.classes, "arrays" in keys), _interval_line(found, runs, has_rate)]
     lines += [f"{key}: {_yaml(value)}" for key, value in keys.items() if value is not None]
     lines += [] if has_rate else ["sfreq:  # the files state no sampling rate: write it here, in hertz"]
     if auxiliary := [channel for channel in _channels(runs[0]) if re.search(r"\baux", channel, re.IGNORECASE)]:
         lines.append(f"exclude_channels: {_yaml(auxiliary)}")
-    return "".join(
-        f"{line}\n" for line in [*(f"# {_printable(remark.replace(chr(10), ' '))}" for remark in remarks), *lines]
-    )
+    comments = [f"# {_printable(' '.join(remark.splitlines()))}" for remark in remarks]
+    return "".join(f"{line}\n" for line in [*comments, *lines])
 
 
-def _survey(name: str, folder: Path) -> tuple[Files, dict[str, Any], list[str]]:
-    """A dataset that can open the files, the keys that it needed, and remarks about them."""
-    blank: dict[str, Any] = BLANK | {"name": name}
-    if is_bids(folder):
-        bids = Bids(files=(str(folder.resolve()),), **blank)
-        tasks = tasks_of(bids)
-        return bids, {"files": "", "task": tasks if len(tasks) > 1 else None}, []
-    paths = recordings_in(folder)
-    if not paths:
-        raise InputError(f"{folder}: holds no recording. Their names must end in one of {', '.join(SUFFIXES)}.")
-    suffixes = Counter(map(suffix_of, paths))
-    suffix = max(suffixes, key=lambda suffix: (suffixes[suffix], suffix != ".mat"))
-    paths = [path for path in paths if suffix_of(path) == suffix]
-    keys: dict[str, Any] = {"files": infer_pattern(folder, paths)}
-    remarks = [
-        f"Left aside: {count} file(s) ending in {other}." for other, count in suffixes.items() if other != suffix
-    ]
-    if "{subject}" not in keys["files"] and len(paths) > 1:
-        remarks.append("All files count as one subject. If they are not, put {subject} into 'files'.")
-    if FORMATS[suffix] in ("MAT", "NPZ"):
-        with explaining(paths[0]):
-            format_of(paths[0])
-            variables = load_variables(paths[0])
-            keys["arrays"] = _arrays(variables)
-        remarks.append(f"Variables: {listed(variables)}. Check the order of 'axes' against these sizes.")
-        keys |= {} if stated_rate(variables) else {"sfreq": None}
-    elif FORMATS[suffix] != "text":
-        endings = (end for end in (".csv", ".tsv") if all(path.with_suffix(end).exists() for path in paths))
-        keys["event_file"] = next((f"{{stem}}{ending}" for ending in endings), None)
-    dataset = Files.model_validate(blank | keys | {"sfreq": _STAND_IN_RATE if "sfreq" in keys else None})
-    dataset._data_dir = folder.resolve()
-    return dataset, keys, remarks
-
-
-def _arrays(variables: dict[str, Any]) -> dict[str, Any]:
-    arrays = {name: np.asarray(value) for name, value in variables.items() if _is_regular(value)}
-    signals = {name: array for name, array in arrays.items() if array.dtype.kind in "fiu" and 2 <= array.ndim <= 4}
-    if not signals:
-        raise InputError(f"holds no array of channels and samples, only {listed(variables)}. Check the file.")
-    data = max(signals, key=lambda name: signals[name].size)
-    shape = signals[data].shape
-    vectors = {name: a for name, a in arrays.items() if a.size in shape and a.size == max(a.shape, default=0)}
-    # Labels repeat; channel names and times do not.
-    labels = next((name for name, a in vectors.items() if 1 < len(np.unique(a)) <= a.size / 2), None)
-    axes: list[str | None] = [None] * len(shape)
-    if labels and len(shape) == 3:
-        axes[shape.index(arrays[labels].size)] = "trial"
-    free = sorted((at for at, axis in enumerate(axes) if axis is None), key=lambda at: -shape[at])
-    rest = {2: ["time", "channel"], 3: ["time", "trial", "channel"], 4: ["time", "class", "channel", "block"]}
-    for at, axis in zip(free, rest[len(free)], strict=True):
-        axes[at] = axis
-    return {"data": data, **({"labels": labels} if labels else {}), "axes": axes}
-
-
-def _is_regular(value: Any) -> bool:
-    is_strings = isinstance(value, list) and all(isinstance(item, str) for item in value)
-    return is_strings or (isinstance(value, np.ndarray) and value.dtype.kind in "fiuUS")
+def _timelines(seen: Survey) -> list[Timeline]:
+    timelines = [timeline_of(run, seen.keys.get("events_from")) for run in seen.runs]
+    shapes = {text: re.sub(r"\d+", "*", text) for _, text, _ in chain(*timelines)}
+    kinds = len(set(shapes.values()))
+    # {event} may hold the number of the trial as well as its class.
+    if "{event}" in seen.keys["files"] and 1 < kinds < len(shapes) and 2 * len(shapes) > len(timelines):
+        return [[(onset, shapes[text], length) for onset, text, length in run] for run in timelines]
+    return timelines
 
 
 def _channels(run: Run) -> list[str]:
@@ -148,17 +90,19 @@ def _signal_remarks(runs: Sequence[Run], has_rate: bool) -> list[str]:
     return [f"{len(channels)} EEG channels{at}: {_some(channels)}" for channels in layouts[:3]]
 
 
-def _counts(runs: Sequence[Run]) -> dict[str, Counter[str]]:
+def _summed(of_runs: Iterable[dict[str, Counter[str]]]) -> dict[str, Counter[str]]:
     counts: dict[str, Counter[str]] = {}
-    for source, found in (item for run in runs for item in run.counts().items() if item[1]):
+    for source, found in (item for run in of_runs for item in run.items() if item[1]):
         counts.setdefault(source, Counter()).update(found)
     return counts
 
 
-def _event_lines(found: Guess) -> list[str]:
+def _event_lines(found: Guess, in_file: dict[str, str], has_arrays: bool) -> list[str]:
     if not found.events:
+        where = "the variable of codes as 'labels' under 'arrays'" if has_arrays else "a column with 'events_from'"
         return [
-            "# No events were found. Name a marker column with 'events_from', or a table with 'event_file'.",
+            f"# No events were found. Name {where}, or a table with 'event_file',",
+            "# or put {event} into 'files' where the path gives the class.",
             "events: {left_hand: 1, right_hand: 2}  # class name: code or annotation text",
         ]
     advice = {
@@ -167,17 +111,32 @@ def _event_lines(found: Guess) -> list[str]:
         "ssvep": "; call each by its frequency, or rest",
     }
     lines = [f"events:  # class name: code. Delete those that are no class{advice.get(found.paradigm, '')}"]
-    for name, code in list(found.events.items())[:_MOST_CLASSES]:
-        lines.append(f"  {_yaml(name)}: {_yaml(code)}  # {found.counts[code]} found")
+    names = [usual_name(in_file.get(str(code), name).strip("*_- ") or name) for name, code in found.events.items()]
+    is_named = len(set(names)) == len(names) and found.paradigm != "ssvep"
+    for name, code in list(zip(names if is_named else found.events, found.events.values(), strict=True))[
+        :_MOST_CLASSES
+    ]:
+        count = sum(found.counts[text] for text in (code if isinstance(code, list) else [code]))
+        lines.append(f"  {_yaml(name)}: {_yaml(code)}  # {count} found")
+    if len(found.events) > _MOST_CLASSES:
+        lines.append(f"  # and {len(found.events) - _MOST_CLASSES} more codes")
     return lines
 
 
-def _interval(found: Guess, runs: Sequence[Run], has_rate: bool) -> list[float]:
-    cut = runs[0].signal
-    if isinstance(cut, Cut) and has_rate:
-        last = cut.start + (cut.data.shape[-1] - 1) / cut.sfreq
-        return [round(cut.start, 4), round(last, 4)]
-    return list(found.interval) if has_rate else [0, 1]
+def _interval_line(found: Guess, runs: Sequence[Run], has_rate: bool) -> str:
+    """Trials that are cut already, or that are a file each, are taken whole, as far as all of them reach."""
+    sfreq = runs[0].signal.sfreq
+    spans = [(round(cut.start * sfreq), cut.data.shape[-1]) for run in runs if isinstance(cut := run.signal, Cut)]
+    whole = [run.signal.raw.n_times for run in runs if FILE_NAME in run.beside and isinstance(run.signal, Continuous)]
+    if whole and found.paradigm != "state" and np.median(whole) <= _LONGEST_TRIAL * sfreq:
+        spans += [(0, count) for count in whole if 2 * count > np.median(whole)]  # a stub is left out, and counted
+    if not spans:
+        return f"interval: {_yaml(found.interval if has_rate else [0, 1])}  # seconds from the event"
+    first, last = max(start for start, _ in spans), min(start + count - 1 for start, count in spans)
+    if not has_rate:
+        return f"interval: [0, 1]  # seconds from the event; the trials end at {last} / sfreq"
+    digits = math.ceil(math.log10(sfreq)) + 1
+    return f"interval: {_yaml([round(first / sfreq, digits), round(last / sfreq, digits)])}  # seconds from the event"
 
 
 def _from(home: Path, folder: Path) -> str:
