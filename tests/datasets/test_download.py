@@ -18,7 +18,7 @@ import pytest
 import requests
 from scipy.io import savemat
 
-from benchmark.datasets.public import download
+from benchmark.datasets.public import download, retrying, transfer
 from benchmark.datasets.public.catalogue import from_catalogue
 from benchmark.datasets.public.download import DownloadError, fetch
 from benchmark.datasets.public.integrity import defect
@@ -67,6 +67,7 @@ def serving(context=None):
 def _loopback_only(monkeypatch):
     monkeypatch.setenv("BENCHMARK_MIRROR", "off")
     monkeypatch.setenv("no_proxy", "127.0.0.1")
+    monkeypatch.setattr(retrying, "WAITS", (0,))
 
 
 @pytest.fixture
@@ -135,7 +136,7 @@ def test_a_failed_download_is_explained_and_the_next_one_succeeds(server, files,
 
 
 def test_the_mirror_is_asked_for_host_and_path_and_progress_is_shown(server, tmp_path, monkeypatch, capsys):
-    monkeypatch.setattr(download, "_REPORT_EVERY", 0)
+    monkeypatch.setattr(transfer, "_REPORT_EVERY", 0)
     server.body = b"x" * 2**18
     fetch("https://data.invalid/set/a.bin?raw=1", tmp_path / "a.bin")
     assert server.asked == ["/data.invalid/set/a.bin?raw=1"]

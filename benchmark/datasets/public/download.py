@@ -1,24 +1,20 @@
 """Fetches public files. A file gets its final name only once it has arrived whole and looks like data."""
 
-import hashlib
 import os
-import sys
-import time
 from collections.abc import Mapping
 from pathlib import Path
-from typing import IO, Any
 from urllib.parse import urlsplit
 
 from benchmark import __version__
-from benchmark.atomic import replacing
 from benchmark.datasets.public.integrity import defect
+from benchmark.datasets.public.retrying import Setback, retrying
+from benchmark.datasets.public.transfer import Transfer
 from benchmark.errors import InputError
 
 MIRROR = "BENCHMARK_MIRROR"
 """Environment variable: https://HOST/PATH is fetched from MIRROR/HOST/PATH. The value `off` forbids downloads."""
 
-TIMEOUT = (15, 120)  # seconds to connect, and between two pieces of a file
-_REPORT_EVERY = 5.0  # seconds
+_OTHER_FOLDER = "If you have the data in another folder, name it with --data-dir."
 
 
 class DownloadError(InputError):
@@ -43,22 +39,22 @@ def refuse_if_damaged(path: Path) -> None:
 def download(
     url: str, destination: Path, checksum: str | None = None, headers: Mapping[str, str] | None = None
 ) -> None:
-    """Save `url` as `destination`, or leave nothing. `checksum` is written `md5:...` or `sha256:...`."""
+    """Save `url` as `destination`, or leave nothing under that name. `checksum` is `md5:...` or `sha256:...`."""
     advice = f"fetch the file yourself and save it as {destination}"
-    address = mirrored(url, advice)
-    import requests
+    save(mirrored(url, advice), destination, checksum, headers or {}, advice, parts=destination)
 
-    sent = {"User-Agent": f"bci-benchmark/{__version__}", **(headers or {}), "Accept-Encoding": "identity"}
+
+def save(
+    address: str, destination: Path, checksum: str | None, headers: Mapping[str, str], advice: str, parts: Path
+) -> None:
+    """As `download`, from the address as it is. Unfinished parts lie beside the path `parts`."""
+    transfer = Transfer(
+        address, destination, checksum, {"User-Agent": f"bci-benchmark/{__version__}", **headers}, parts
+    )
     try:
-        with requests.Session() as session, session.get(address, headers=sent, stream=True, timeout=TIMEOUT) as reply:
-            reply.raise_for_status()
-            with replacing(destination) as scratch:
-                with scratch.open("wb") as file:
-                    receive(reply, file, destination.name)
-                if cause := defect(scratch, destination.name) or _mismatch(scratch, checksum):
-                    raise refusal(address, f"what the server sent {cause}", advice)
-    except requests.RequestException as error:
-        raise refusal(address, failure(error), advice) from None
+        retrying(address, transfer.attempt)
+    except Setback as setback:
+        raise refusal(address, str(setback), advice, transfer.kept) from None
     except OSError as error:
         raise DownloadError(
             f"{destination} is missing and cannot be saved: {error.strerror or error}. "
@@ -80,57 +76,6 @@ def mirrored(url: str, advice: str) -> str:
     return f"{mirror}/{url.partition('://')[2]}"
 
 
-def receive(reply: Any, file: IO[bytes], label: str) -> None:
-    """Write the body of a streamed reply, and show the progress.
-
-    Progress comes as whole lines, since several worker processes may download at once under the run's own bar.
-    """
-    import requests
-
-    length = reply.headers.get("Content-Length", "")
-    total = int(length) if length.isdigit() else 0
-    print(f"Downloading {label}" + (f" ({total / 1e6:.1f} MB)" if total else ""), file=sys.stderr, flush=True)
-    shown = time.monotonic()
-    for piece in reply.iter_content(1 << 16):
-        file.write(piece)
-        if time.monotonic() - shown >= _REPORT_EVERY:
-            shown, done = time.monotonic(), reply.raw.tell()
-            share = f" ({done / total:.0%})" if total else ""
-            print(f"  {label}: {file.tell() / 1e6:.1f} MB{share}", file=sys.stderr, flush=True)
-    if total and reply.raw.tell() < total:  # urllib3 before version 2 lets this pass
-        raise requests.exceptions.ChunkedEncodingError
-
-
-def failure(error: Exception) -> str:
-    """What went wrong with a request, in a user's words."""
-    import requests
-
-    if isinstance(error, requests.exceptions.SSLError):
-        return "the server's certificate could not be verified (behind a proxy, set REQUESTS_CA_BUNDLE)"
-    if isinstance(error, requests.HTTPError) and error.response is not None:
-        return f"the server answered {error.response.status_code} {error.response.reason}"
-    if isinstance(error, requests.exceptions.ChunkedEncodingError):
-        return "the download was interrupted"
-    if isinstance(error, requests.Timeout) or "timed out" in str(error):
-        return "the server stopped answering"
-    if isinstance(error, requests.ConnectionError):
-        return "there is no connection to the server (are you offline?)"
-    return f"the request failed ({type(error).__name__})"
-
-
-_OTHER_FOLDER = "If you have the data in another folder, name it with --data-dir."
-
-
-def refusal(url: str, cause: str, advice: str) -> DownloadError:
-    return DownloadError(
-        f"Could not download {url}: {cause}. Nothing of it was kept. Run again to retry, or {advice}. {_OTHER_FOLDER}"
-    )
-
-
-def _mismatch(path: Path, checksum: str | None) -> str | None:
-    if not checksum:
-        return None
-    algorithm, _, expected = checksum.lower().rpartition(":")
-    with path.open("rb") as file:
-        found = hashlib.file_digest(file, algorithm or "sha256").hexdigest()
-    return None if found == expected else "does not have the published checksum"
+def refusal(url: str, cause: str, advice: str, kept: int = 0) -> DownloadError:
+    again = f"Run again to go on from the {kept / 1e6:.1f} MB that arrived" if kept else "Run again to retry"
+    return DownloadError(f"Could not download {url}: {cause}. {again}, or {advice}. {_OTHER_FOLDER}")
