@@ -1,7 +1,6 @@
 """Files whose header is intact but whose samples are not, and headers that claim more than there is."""
 
 import io
-import struct
 import tracemalloc
 import zipfile
 

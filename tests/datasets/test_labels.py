@@ -1,6 +1,7 @@
 """Events and channel marks that were lost in silence: by a class's name, a sidecar, a rate or a spelling."""
 
 import json
+import shutil
 
 import edfio
 import mne
@@ -95,10 +96,12 @@ def test_channels_tsv_applies_to_epochs_too(tmp_path):
 
 
 @pytest.mark.filterwarnings("ignore")
-def test_the_positions_of_a_bids_folder_are_those_of_mne_bids(real_data):
+def test_the_positions_of_a_bids_folder_are_those_of_mne_bids(real_data, tmp_path):
     import mne_bids
 
-    root = real_data / "formats/bids/tiny_bids"
+    # mne-bids reads no positions while there are two tables of them.
+    second = shutil.ignore_patterns("*ses-eeg_electrodes.tsv", "*ses-eeg_coordsystem.json")
+    root = shutil.copytree(real_data / "formats/bids/tiny_bids", tmp_path / "bids", ignore=second)
     path = mne_bids.BIDSPath("01", "eeg", "rest", root=root, datatype="eeg")
     theirs = mne_bids.read_raw_bids(path, verbose="error").get_montage().get_positions()["ch_pos"]
     ours = runs_of(load_dataset(root), "01")[0].raw.get_montage().get_positions()["ch_pos"]

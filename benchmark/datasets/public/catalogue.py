@@ -5,16 +5,17 @@ import copy
 import importlib.util
 import inspect
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 from pydantic import Field, PrivateAttr, field_validator, model_validator
 
 from benchmark.cache import cache_folder
 from benchmark.datasets.base import Dataset
-from benchmark.datasets.public.moabb_runs import as_recording, read_runs
+from benchmark.datasets.locks import lock_for
+from benchmark.datasets.public.moabb_runs import as_recording, gather_files, read_runs
 from benchmark.datasets.recording import Recording
 from benchmark.definitions.lookup import canonical
 from benchmark.definitions.schema import explain
@@ -31,6 +32,8 @@ _PLAIN_FILES = {
 
 class Catalogue(Dataset):
     """A dataset that moabb loads. `paradigm`, `events` and `interval` default to moabb's."""
+
+    filters_all_channels: ClassVar[bool] = False
 
     source: str
     """The name of moabb's class, such as BNCI2014_001."""
@@ -97,11 +100,15 @@ class Catalogue(Dataset):
         if not self.simulated:
             with suppress(OSError):  # an object may have its files elsewhere
                 self.data_dir.mkdir(parents=True, exist_ok=True)
-        with self._turn(source, subject), guarded(self.data_dir, only_there=bool(self._data_dir)) as visit:
+        with self._turn(source, subject) as turn, guarded(self.data_dir, only_there=bool(self._data_dir)) as visit:
             try:
+                if turn and gather_files(source, number):
+                    turn.close()
                 runs = read_runs(source, number, classes if self.events == usual else list(usual))
             except Exception as error:
                 raise self._explain(error, subject, visit) from error
+        if visit.unlisted and not runs:
+            raise type(visit.unlisted)(f"{self.name}, subject {subject}: {visit.unlisted}")
         notes = [f"moabb: {text}" for text in visit.warnings]
         notes += [f"moabb went on after an error, so runs may be missing. {error}" for error in visit.errors[:1]]
         # The codes of a compound dataset change with the subject.
@@ -109,6 +116,7 @@ class Catalogue(Dataset):
         while runs:  # taken out one by one, so that each can be freed
             session, run, raw = runs.pop(0)
             where = {"subject": subject, "session": session, "run": run, "notes": tuple(dict.fromkeys(notes))}
+            raw = raw if self._object is None else raw.copy()  # a user's loader may hand out the same object again
             recording = as_recording(raw, source, codes, self.interval[1] if self.paradigm == "state" else 0.0, where)
             if any(event.name in classes for event in recording.events):
                 notes = []
@@ -129,9 +137,23 @@ class Catalogue(Dataset):
         except (InputError, OSError):  # loading will say what is wrong
             return None
 
+    def default_channels(self, info: Any) -> list[int]:
+        """The positions of the EEG channels, or of those that the dataset's `return_all_modalities` asks for."""
+        import mne
+
+        chosen = self.parameters.get("return_all_modalities", getattr(self._object, "return_all_modalities", False))
+        if chosen and not isinstance(chosen, dict):
+            return [at for at, kind in enumerate(info.get_channel_types()) if kind != "stim"]
+        kinds = _plain(chosen) if chosen else {"eeg": True}
+        return list(mne.pick_types(info, **{"exclude": (), **kinds, "stim": False}).tolist())
+
     def _source(self) -> Any:
         """A moabb dataset of our own, since loading changes some of them."""
         source = _construct(self.source, self.parameters) if self._object is None else copy.copy(self._object)
+        if "interval" in inspect.signature(type(source)).parameters:
+            # Such a loader keeps the trials that last until the end of its interval.
+            is_given = self._object is not None or "interval" in self.parameters
+            source.interval = [self.interval[0], max(self.interval[1], source.interval[1] * is_given)]
         if self._licence_accepted and hasattr(source, "accept"):
             source.accept = True
         return source
@@ -143,25 +165,29 @@ class Catalogue(Dataset):
         raise InputError(f"{self.name} has no subject {subject!r}. {suggest('', source.subject_list)}")
 
     @contextmanager
-    def _turn(self, source: Any, subject: str) -> Iterator[None]:
-        """Subjects may share an archive that their loaders unpack and delete, so first loads take turns."""
+    def _turn(self, source: Any, subject: str) -> Iterator[ExitStack | None]:
+        """Subjects may share an archive that their loaders unpack and delete, so first loads take turns.
+
+        Closing what this yields ends the turn early.
+        """
         module = type(source).__module__
         key = digest(module, str(self.data_dir.resolve()))
         loaded = cache_folder("downloads") / f"{key}-{digest(self.source, self.parameters, subject)}"
         if self.simulated or self.source in _PLAIN_FILES or not module.startswith("moabb.") or loaded.exists():
-            yield
+            yield None
             return
-        from filelock import FileLock
-
         loaded.parent.mkdir(parents=True, exist_ok=True)
-        with FileLock(loaded.with_name(f"{key}.lock")):
-            yield
+        with ExitStack() as turn:
+            turn.enter_context(lock_for(loaded.with_name(f"{key}.lock")))
+            yield turn
         loaded.touch()
 
     def _explain(self, error: Exception, subject: str, visit: Any) -> InputError:
         who = f"{self.name}, subject {subject}"
         if visit.errors:
             return type(visit.errors[-1])(f"{who}: {visit.errors[-1]}")
+        if type(error).__name__ == "NemarDownloadError":
+            return InputError(f"{who}: NEMAR failed ({error}). Run again, or unset MOABB_DOWNLOAD_PROVIDER.")
         if "accept licen" in str(error):
             return InputError(
                 f"{who}: the files are not in {visit.folder}, and downloading them means accepting the authors' "

@@ -7,7 +7,6 @@ bounded for that reason, and tests/datasets/test_assumptions.py holds each to wh
 
 import logging
 import os
-import shutil
 import tarfile
 import tempfile
 import threading
@@ -21,10 +20,15 @@ from typing import Any
 from urllib.parse import urlsplit
 
 from benchmark.datasets.public import download
+from benchmark.datasets.public.answers import answer
 from benchmark.datasets.public.integrity import defect
+from benchmark.datasets.public.retrying import Setback
 from benchmark.errors import InputError
 
 _ONE_AT_A_TIME = threading.RLock()  # the environment and the replaced functions belong to the whole process
+_PROVIDER = "MOABB_DOWNLOAD_PROVIDER"
+# The loaders that ask figshare for an article's files every time: the dataset's code, and its files' names.
+_LISTED = {13123148: ("Stieger2021", "S*_Session_*.mat")}
 
 
 @dataclass
@@ -35,6 +39,8 @@ class Visit:
     files: list[Path] = field(default_factory=list)
     errors: list[InputError] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    unlisted: InputError | None = None
+    """Why the files on disk stood in for the host's list of files."""
 
 
 @contextmanager
@@ -42,6 +48,7 @@ def guarded(folder: Path, *, only_there: bool, offline: bool = False) -> Iterato
     """Run moabb with its data under `folder`. `only_there` overrules MNE's settings for single datasets."""
     import pooch.core
     import requests
+    from moabb.datasets import download as theirs
 
     visit = Visit(folder)
     replacements: list[tuple[Any, str, Callable[..., Any]]] = [
@@ -49,6 +56,9 @@ def guarded(folder: Path, *, only_there: bool, offline: bool = False) -> Iterato
         (pooch.core, "stream_download", _download_file),
         (requests, "request", _request),
         (requests.api, "request", _request),
+        (theirs, "fs_get_file_list", _list_files),
+        (theirs, "file_hash", lambda *_: None),  # moabb would read each file twice, to compare it with itself
+        (theirs.nemar, "download", _from_nemar),
         (zipfile.ZipFile, "extractall", _extract),
         (tarfile.TarFile, "extractall", _extract),
     ]
@@ -95,7 +105,8 @@ def _settings(folder: Path, only_there: bool, offline: bool) -> Iterator[None]:
         if only_there:
             changes |= {key: None for key in wanted if key.startswith("MNE_DATASETS_") and key.endswith("_PATH")}
         # moabb's default provider asks its mirror first, even for files that are on disk.
-        changes |= {"MNE_DATA": str(folder), "MOABB_DOWNLOAD_PROVIDER": "upstream", "_MNE_FAKE_HOME_DIR": home}
+        provider = "nemar" if wanted.get(_PROVIDER, "").lower() == "nemar" else "upstream"
+        changes |= {"MNE_DATA": str(folder), _PROVIDER: provider, "_MNE_FAKE_HOME_DIR": home}
         if offline:
             changes[download.MIRROR] = "off"
         before = {key: os.environ.get(key) for key in changes}
@@ -159,39 +170,40 @@ def _download_file(
 
 
 def _request(original: Callable[..., Any], visit: Visit, method: str, url: str, **options: Any) -> Any:
-    """A loader's own request. A streamed body arrives whole before the loader starts to write it."""
-    import requests
-
-    address = download.mirrored(url, _advice(visit))
     try:
-        reply = original(method, address, **({"timeout": download.TIMEOUT} | options | {"verify": True}))
-        if reply.ok and options.get("stream"):
-            reply = _spooled(reply, address, visit)
-    except requests.RequestException as error:
-        # The loader gets the kind of error that it may be ready for.
-        visit.errors.append(download.refusal(address, download.failure(error), _advice(visit)))
-        raise
-    if not reply.ok and reply.status_code != 404:  # loaders probe for files that only some subjects have
-        cause = download.failure(requests.HTTPError(response=reply))
-        visit.errors.append(download.refusal(address, cause, _advice(visit)))
-    return reply
+        return answer(original, method, url, options, visit.folder, _advice(visit))
+    except Setback as setback:
+        refusal = download.refusal(url, str(setback), _advice(visit))
+        if setback.__cause__ is None:
+            raise refusal from None
+        visit.errors.append(refusal)
+        raise setback.__cause__ from None  # the kind of error that the loader may be ready for
 
 
-def _spooled(reply: Any, address: str, visit: Visit) -> Any:
-    """The same reply, with its body on disk."""
-    name, whole = urlsplit(address).path.rpartition("/")[2], type(reply)()
-    whole.status_code, whole.headers, whole.url = reply.status_code, reply.headers, reply.url
-    with tempfile.TemporaryDirectory(dir=visit.folder) as folder:
-        arrived = Path(folder) / "body"
-        with arrived.open("wb") as file:
-            download.receive(reply, file, name)
-        if cause := defect(arrived, name):
-            raise download.refusal(address, f"what the server sent {cause}", _advice(visit))
-        whole.raw = tempfile.TemporaryFile(dir=visit.folder)  # noqa: SIM115 - closed with the reply
-        with arrived.open("rb") as file:
-            shutil.copyfileobj(file, whole.raw)
-    whole.raw.seek(0)
-    return whole
+def _list_files(original: Callable[..., Any], visit: Visit, article: int, *more: Any, **keywords: Any) -> Any:
+    from moabb.datasets.download import get_dataset_path
+
+    try:
+        return original(article, *more, **keywords)
+    except (download.DownloadError, OSError):
+        if article not in _LISTED or not visit.errors:
+            raise
+    code, pattern = _LISTED[article]
+    visit.unlisted = visit.errors.pop()
+    visit.warnings.append(
+        "the host's list of files could not be fetched, so the sessions on disk were used. Others may be missing."
+    )
+    names = sorted(path.name for path in Path(get_dataset_path(code, None), f"MNE-{code}-data").glob(pattern))
+    return [{"id": number, "name": name, "supplied_md5": ""} for number, name in enumerate(names)]
+
+
+def _from_nemar(original: Callable[..., Any], visit: Visit, *arguments: Any, **keywords: Any) -> Any:
+    """NEMAR's client has its own retries and checksums, but knows no mirror of ours."""
+    if os.environ.get(download.MIRROR, "").strip():
+        raise download.DownloadError(
+            f"{_PROVIDER} is nemar, but its files are not on disk and {download.MIRROR} is set. Unset one of the two."
+        )
+    return original(*arguments, **keywords)
 
 
 def _extract(

@@ -1,27 +1,74 @@
 """Turns what moabb's loaders return into recordings that give the trials MOABB's paradigms would cut."""
 
+import inspect
+import sys
+import zipfile
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from benchmark.datasets.public.download import refuse_if_damaged
 from benchmark.datasets.recording import Event, Recording
 
 _MICROVOLTS = 1e6
+_RECORDINGS = (".mat", ".edf", ".bdf", ".gdf", ".fif", ".cnt", ".set", ".vhdr", ".csv", ".npz", ".npy", ".xdf")
+
+
+def gather_files(source: Any, subject: Any) -> bool:
+    """Have the loader fetch and unpack a subject's files. True if all that remains is to read them."""
+    from moabb.datasets.download import active_sourcedata_store
+    from moabb.utils import get_download_provider
+
+    _unpack_saved_archives(source)
+    if not _reads_its_data_path(type(source)) or get_download_provider() != "upstream":
+        return False
+    with active_sourcedata_store(_mirrored_files(source)):
+        found = source.data_path(subject)
+    paths = found if isinstance(found, list | tuple) else [found]
+    return bool(paths) and all(isinstance(path, str | Path) and Path(path).suffix in _RECORDINGS for path in paths)
+
+
+def _reads_its_data_path(kind: type) -> bool:
+    """Any other loader may need fewer files than `data_path` would download."""
+    modules = {parent.__module__ for parent in kind.__mro__} - {"moabb.datasets.base"}
+    return kind.__module__.split(".")[2] in ("bnci", "braininvaders") or any(
+        "self.data_path(subject)" in inspect.getsource(sys.modules[name])
+        for name in modules
+        if name.startswith("moabb")
+    )
+
+
+def _unpack_saved_archives(source: Any) -> None:
+    """Weibo2014's loader unpacks only what it has just downloaded, and not an archive that was saved by hand."""
+    from moabb.datasets.download import get_dataset_path
+
+    if source.code == "Weibo2014":
+        for path in Path(get_dataset_path("WEIBO", None), "MNE-weibo-2014").glob("data?.zip"):
+            if not any(Path(f"{path}.unzip").glob("*.mat")):
+                refuse_if_damaged(path)
+                with zipfile.ZipFile(path) as archive:
+                    archive.extractall(f"{path}.unzip")
+
+
+def _mirrored_files(source: Any) -> Path | None:
+    """Where moabb keeps what it has fetched from NEMAR."""
+    from moabb.datasets.download import nemar_store
+
+    return nemar_store(source.code, source.nemar_id) / "sourcedata" if source.nemar_id else None
 
 
 def read_runs(source: Any, subject: Any, classes: Sequence[str]) -> list[tuple[str, str, Any]]:
     """Session, run and MNE recording, in moabb's order. `source` is changed."""
     from moabb.datasets import PhysionetMI
     from moabb.datasets.bids_interface import StepType
-    from moabb.datasets.download import nemar_store
     from moabb.datasets.preprocessing import FixedPipeline
     from sklearn.preprocessing import FunctionTransformer
 
     passed_over = _narrow_physionet(source, set(classes)) if type(source) is PhysionetMI else 0
-    if source.nemar_id:  # use what moabb has already fetched from its mirror
-        store = nemar_store(source.code, source.nemar_id) / "sourcedata"
-        source._sourcedata_store = lambda: store
+    store = _mirrored_files(source)
+    source._sourcedata_store = lambda: store
     # moabb's usual step moves the annotations to the start of the interval, and clips those near an end.
     untouched = FixedPipeline([(StepType.RAW, FunctionTransformer())])
     sessions = source.get_data(subjects=[subject], process_pipeline=untouched)[subject]
@@ -44,18 +91,18 @@ def _narrow_physionet(source: Any, classes: set[str]) -> int:
 
 
 def as_recording(raw: Any, source: Any, codes: Mapping[str, Any], duration: float, where: dict[str, Any]) -> Recording:
-    """`codes` gives each class its event code or codes, and every event lasts `duration` seconds."""
+    """`codes` gives each class its event code or codes, and every event lasts `duration` seconds. `raw` is changed."""
     names = {int(code): name for name, listed in codes.items() for code in np.atleast_1d(listed)}
     events = tuple(
         Event(int(sample) - int(raw.first_samp), names[code], duration)
         for sample, _, code in _find_events(raw, source.event_id).tolist()
         if code in names
     )
-    raw = raw.copy()  # a loader may hand out the same object again
     # MOABB drops all other annotations before it filters, so an `edge` does not split the filter there either.
     raw.annotations.delete([i for i, text in enumerate(raw.annotations.description) if text[:3].lower() != "bad"])
     if source.unit_factor != _MICROVOLTS:
-        raw.apply_function(lambda data: data * (source.unit_factor / _MICROVOLTS), picks="data", verbose="error")
+        signals = [at for at, kind in enumerate(raw.get_channel_types()) if kind != "stim"]
+        raw.apply_function(lambda data: data * (source.unit_factor / _MICROVOLTS), picks=signals, verbose="error")
     file = next(filter(None, raw.filenames), None)
     origin = f"{source.code}, subject {where['subject']}, session {where['session']}, run {where['run']}"
     return Recording(raw=raw, events=events, source=str(file or origin), **where)

@@ -69,7 +69,7 @@ class Hints(Keys):
     """What a file may not say itself. These are keys of a dataset."""
 
     unit: Annotated[str | None, BeforeValidator(_known_unit)] = None
-    """Unit of the numbers in the files: V, mV, uV or nV, or a multiple such as `0.1 uV`. It overrides what they state."""
+    """Unit of the numbers in the files: V, mV, uV or nV, or a multiple such as `0.1 uV`. It overrides their own."""
     sfreq: PositiveFloat | None = None
     """Sampling rate in hertz, for files that state none."""
     channels: Names | None = None

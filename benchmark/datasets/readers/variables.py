@@ -2,8 +2,8 @@
 
 import re
 import zipfile
-from contextlib import ExitStack
 from collections.abc import Mapping
+from contextlib import ExitStack
 from pathlib import Path
 from typing import IO, Any
 
