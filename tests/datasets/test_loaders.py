@@ -76,6 +76,9 @@ def test_nemar_is_asked_if_the_user_chose_it_and_downloads_are_allowed(tmp_path,
     with pytest.raises(InputError, match="NEMAR"):
         list(dataset.recordings("1", list(dataset.events)))
     assert set(asked) == {moabb.datasets.BNCI2015_004.nemar_id}
+    asked.clear()
+    write_bnci(tmp_path, "004-2015/A.mat", 30, [4, 5])
+    assert (len(list(dataset.recordings("1", list(dataset.events)))), asked) == (2, [])
     monkeypatch.setenv("MOABB_DOWNLOAD_PROVIDER", "auto")
     with guarded(tmp_path, only_there=True):
         assert get_download_provider() == "upstream"

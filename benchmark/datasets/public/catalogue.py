@@ -15,7 +15,7 @@ from pydantic import Field, PrivateAttr, field_validator, model_validator
 from benchmark.cache import cache_folder
 from benchmark.datasets.base import Dataset
 from benchmark.datasets.locks import lock_for
-from benchmark.datasets.public.moabb_runs import as_recording, gather_files, read_runs
+from benchmark.datasets.public.moabb_runs import as_recording, asks_nemar, gather_files, read_runs
 from benchmark.datasets.recording import Recording
 from benchmark.definitions.lookup import canonical
 from benchmark.definitions.schema import explain
@@ -93,20 +93,16 @@ class Catalogue(Dataset):
         return [subject for subject in subjects if subject not in self.exclude_subjects]
 
     def recordings(self, subject: str, classes: Sequence[str]) -> Iterator[Recording]:
-        from benchmark.datasets.public.moabb_guard import guarded
-
         source = self._source()
-        number, usual = self._number(source, subject), _keys_of(source, self.paradigm)["events"]
+        usual = _keys_of(source, self.paradigm)["events"]
         if not self.simulated:
             with suppress(OSError):  # an object may have its files elsewhere
                 self.data_dir.mkdir(parents=True, exist_ok=True)
-        with self._turn(source, subject) as turn, guarded(self.data_dir, only_there=bool(self._data_dir)) as visit:
-            try:
-                if turn and gather_files(source, number):
-                    turn.close()
-                runs = read_runs(source, number, classes if self.events == usual else list(usual))
-            except Exception as error:
-                raise self._explain(error, subject, visit) from error
+        wanted = classes if self.events == usual else list(usual)
+        if not (found := self._read_from_disk(source, subject, wanted)):
+            source = self._source() if asks_nemar(source) else source  # the first try may have changed it
+            found = self._read(source, subject, wanted)
+        runs, visit = found
         if visit.unlisted and not runs:
             raise type(visit.unlisted)(f"{self.name}, subject {subject}: {visit.unlisted}")
         notes = [f"moabb: {text}" for text in visit.warnings]
@@ -121,6 +117,33 @@ class Catalogue(Dataset):
             if any(event.name in classes for event in recording.events):
                 notes = []
                 yield recording
+
+    def _read(self, source: Any, subject: str, classes: Sequence[str], offline: bool = False) -> tuple[list[Any], Any]:
+        """The subject's runs, and what the loader did."""
+        from benchmark.datasets.public.moabb_guard import guarded
+
+        number, only_there = self._number(source, subject), bool(self._data_dir)
+        with (
+            self._turn(source, subject) as turn,
+            guarded(self.data_dir, only_there=only_there, offline=offline) as visit,
+        ):
+            try:
+                if turn and (offline or not asks_nemar(source)) and gather_files(source, number):
+                    turn.close()
+                return read_runs(source, number, classes), visit
+            except Exception as error:
+                raise self._explain(error, subject, visit) from error
+
+    def _read_from_disk(self, source: Any, subject: str, classes: Sequence[str]) -> tuple[list[Any], Any] | None:
+        """Told to use NEMAR, moabb asks it even for files that are on disk. So those are tried first."""
+        if not asks_nemar(source):
+            return None
+        source._prefetch_nemar_sourcedata = lambda *_, **__: None
+        try:
+            runs, visit = self._read(source, subject, classes, offline=True)
+        except InputError:
+            return None
+        return (runs, visit) if runs and not visit.errors and not visit.unlisted else None
 
     def fingerprint(self, subject: str, classes: Sequence[str]) -> str | None:
         if self._object is not None or self.source not in _PLAIN_FILES:

@@ -48,9 +48,8 @@ def save(
     address: str, destination: Path, checksum: str | None, headers: Mapping[str, str], advice: str, parts: Path
 ) -> None:
     """As `download`, from the address as it is. Unfinished parts lie beside the path `parts`."""
-    transfer = Transfer(
-        address, destination, checksum, {"User-Agent": f"bci-benchmark/{__version__}", **headers}, parts
-    )
+    sent = {"User-Agent": f"bci-benchmark/{__version__}", **headers}
+    transfer = Transfer(address, destination, checksum, sent, parts)
     try:
         retrying(address, transfer.attempt)
     except Setback as setback:

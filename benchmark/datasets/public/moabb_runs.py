@@ -16,13 +16,19 @@ _MICROVOLTS = 1e6
 _RECORDINGS = (".mat", ".edf", ".bdf", ".gdf", ".fif", ".cnt", ".set", ".vhdr", ".csv", ".npz", ".npy", ".xdf")
 
 
+def asks_nemar(source: Any) -> bool:
+    """Whether the user has chosen moabb's mirror, and it has this dataset."""
+    from moabb.utils import get_download_provider
+
+    return bool(source.nemar_id) and get_download_provider() == "nemar"
+
+
 def gather_files(source: Any, subject: Any) -> bool:
     """Have the loader fetch and unpack a subject's files. True if all that remains is to read them."""
     from moabb.datasets.download import active_sourcedata_store
-    from moabb.utils import get_download_provider
 
     _unpack_saved_archives(source)
-    if not _reads_its_data_path(type(source)) or get_download_provider() != "upstream":
+    if not _reads_its_data_path(type(source)):
         return False
     with active_sourcedata_store(_mirrored_files(source)):
         found = source.data_path(subject)
@@ -33,11 +39,9 @@ def gather_files(source: Any, subject: Any) -> bool:
 def _reads_its_data_path(kind: type) -> bool:
     """Any other loader may need fewer files than `data_path` would download."""
     modules = {parent.__module__ for parent in kind.__mro__} - {"moabb.datasets.base"}
-    return kind.__module__.split(".")[2] in ("bnci", "braininvaders") or any(
-        "self.data_path(subject)" in inspect.getsource(sys.modules[name])
-        for name in modules
-        if name.startswith("moabb")
-    )
+    sources = (inspect.getsource(sys.modules[name]) for name in modules if name.startswith("moabb"))
+    is_known = kind.__module__.startswith(("moabb.datasets.bnci", "moabb.datasets.braininvaders"))
+    return is_known or any("self.data_path(subject)" in source for source in sources)
 
 
 def _unpack_saved_archives(source: Any) -> None:

@@ -22,6 +22,7 @@ from benchmark.digests import digest
 
 TIMEOUT = (15, 120)  # seconds to connect, and between two pieces of a file
 _REPORT_EVERY = 5.0  # seconds
+_OVERTAKEN = "another download of the same file got in the way"
 _WITHOUT_EMPTYING = os.O_WRONLY | os.O_CREAT | getattr(os, "O_BINARY", 0)
 
 
@@ -53,7 +54,9 @@ class Transfer:
                     if not start:
                         (part, is_lasting), total = self._part_for(reply), _length(reply)
                 part.parent.mkdir(parents=True, exist_ok=True)
-                with reply, open(os.open(part, _WITHOUT_EMPTYING, 0o666), "wb") as file:
+                with reply, os.fdopen(os.open(part, _WITHOUT_EMPTYING, 0o666), "wb") as file:
+                    if file.seek(0, os.SEEK_END) < start:
+                        raise Setback(_OVERTAKEN, len(WAITS), advanced=True)
                     if not 0 < total <= start:
                         file.seek(start)
                         _receive(reply, file, self.destination.name, total)
@@ -77,7 +80,10 @@ class Transfer:
         is_plain = reply.headers.get("Content-Encoding", "identity") == "identity"
         is_lasting = bool(version and is_plain and _length(reply))
         key = digest(self.address, version, _length(reply)) if is_lasting else uuid.uuid4().hex
-        return self.parts.with_name(f".{self.parts.name}.{key[:12]}.part"), is_lasting
+        return self._part(key), is_lasting
+
+    def _part(self, key: str) -> Path:
+        return self.parts.with_name(f".{self.parts.name}.{key[:12]}.part")
 
     def _rest(self, session: Any, whole: Any, start: int) -> tuple[Any, int]:
         """A reply from `start` on, or from 0 if the server gives no such range of the same file."""
@@ -103,10 +109,14 @@ class Transfer:
                 # A page of apology passes. A file that arrives wrong twice is wrong on the server.
                 retries = len(WAITS) if cause and "web page" in cause else 1
                 raise Setback(f"what the server sent {cause or 'does not have the published checksum'}", retries)
-            part.replace(self.destination)
+            # Meanwhile another process may have begun a new part under this name.
+            own = part.replace(self._part(uuid.uuid4().hex))
+            if own.stat().st_size < total:
+                raise FileNotFoundError
+            own.replace(self.destination)
         except FileNotFoundError:  # another process has finished the file, or has discarded the part
             if not (self.destination.is_file() and _has_checksum(self.destination, self.checksum)):
-                raise Setback("another download of the same file got in the way", len(WAITS)) from None
+                raise Setback(_OVERTAKEN, len(WAITS)) from None
         for outdated in part.parent.glob(f".{glob.escape(self.parts.name)}.{'?' * 12}.part"):
             with suppress(OSError):
                 outdated.unlink()
