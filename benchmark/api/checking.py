@@ -1,5 +1,6 @@
 """`benchmark check`: validates definitions, and tries pipelines and datasets against their contract."""
 
+import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -7,9 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from benchmark.atomic import replacing
 from benchmark.datasets.base import Dataset
 from benchmark.datasets.contract import check_dataset
 from benchmark.datasets.load import load_dataset, simulated_files
+from benchmark.datasets.preview import preview
 from benchmark.definitions.code import OwnCode
 from benchmark.definitions.document import read_document
 from benchmark.definitions.lookup import KINDS, YAML_SUFFIXES, files_in, find, locate
@@ -25,7 +28,7 @@ from benchmark.paradigms.from_moabb import is_moabb_paradigm
 from benchmark.paradigms.load import load_paradigm
 from benchmark.paradigms.loader import TrialLoader
 from benchmark.results.log import RunLog
-from benchmark.runner.options import Options
+from benchmark.runner.options import Options, as_path
 from benchmark.runner.planning import plan
 from benchmark.runner.resolving import as_list
 from benchmark.runner.subjects import SubjectChoice
@@ -41,6 +44,7 @@ def check(
     subjects: str | int | Iterable[int | str] | None = None,
     accept_licence: bool = False,
     raises: bool = True,
+    plot: str | Path | None = None,
 ) -> pd.DataFrame:
     """Validate definitions: fit each pipeline twice on simulated trials, and read each dataset in full.
 
@@ -57,6 +61,8 @@ def check(
         Accept the terms of datasets that ask for it before a download.
     raises : bool
         With False, a faulty definition gives a row and no error.
+    plot : str or pathlib.Path, optional
+        A folder that gets a picture of each dataset: ten seconds of its first run with the events, and its spectrum.
 
     Returns
     -------
@@ -75,13 +81,14 @@ def check(
     ['ok', 'ok']
     """
     options, rows = Options.of(locals()), []
+    folder = None if plot is None else as_path("plot", plot)
     items = [item for given in definitions for one in as_list(given) for item in _expand(one)]
     if not items:
         raise InputError("definitions: there is nothing to check. Give a file, a folder, a name or an object.")
     for item in items:
         what, outcome = (
             str(item) if isinstance(item, str | Path) else type(item).__name__,
-            call(_check_one, (item, options)),
+            call(_check_one, (item, options, folder)),
         )
         status = "ok" if isinstance(outcome, str) else "skipped" if outcome.declined else "error"
         text = outcome if isinstance(outcome, str) else outcome.reason
@@ -104,7 +111,7 @@ def _expand(name: Any) -> list[Any]:
     return [next(filter(None, (find(kind, name) for kind in KINDS)), name)]
 
 
-def _check_one(item: Any, options: Options) -> str:
+def _check_one(item: Any, options: Options, plots: Path | None) -> str:
     kind = _kind_of(item) if isinstance(item, Path) and item.is_file() else _kind_of_object(item)
     if kind == "pipelines":
         return _try_pipeline(item, options)
@@ -114,9 +121,11 @@ def _check_one(item: Any, options: Options) -> str:
         if options.subjects and not subjects:
             raise InputError(f"{dataset.name} has none of the --subjects. {suggest('', dataset.subject_ids())}")
         checked = check_dataset(dataset, subjects)
+        drawn = next((one.subject for one in checked.sessions if one.trials), None)
+        picture = f"\nIts signal is drawn in {_draw(dataset, drawn, plots)}." if plots and drawn else ""
         if checked.problems:
-            raise InputError(str(checked))
-        return f"\n{checked}"
+            raise InputError(f"{checked}{picture}")
+        return f"\n{checked}{picture}"
     if kind == "studies":
         study = load_study(item)
         stages = [*study.stages("before"), *study.stages("after")]
@@ -125,6 +134,19 @@ def _check_one(item: Any, options: Options) -> str:
     groups = "run" if type(item).__module__.startswith("sklearn.") and "Group" in type(item).__name__ else None
     definition = load_paradigm(item) if kind == "paradigms" else load_evaluation(item, groups=groups)
     return f"{kind[:-1]} {definition.name}. {definition.method()}"
+
+
+def _draw(dataset: Dataset, subject: str, folder: Path) -> Path:
+    from benchmark.report.plots.signals import signal_figure
+
+    path = folder / (re.sub(r"\W+", "-", dataset.name).strip("-") + ".png")
+    figure = signal_figure(preview(dataset, subject))
+    try:
+        with replacing(path) as scratch:
+            figure.savefig(scratch)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be saved ({error.strerror}). Choose another --plot.") from None
+    return path
 
 
 def _kind_of_object(item: Any) -> str:

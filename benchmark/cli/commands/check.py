@@ -1,4 +1,5 @@
 import sys
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -12,11 +13,17 @@ def command(
     data_dir: shared.DataDir = None,
     subjects: shared.Subjects = None,
     accept_licence: shared.AcceptLicence = False,
+    plot: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Draw each dataset's signal, events and spectrum into this folder."),
+    ] = None,
 ) -> None:
     """Validate definitions; try pipelines on simulated trials, and read datasets."""
     failed = False
     for file in files:
-        found = api.check(file, data_dir=data_dir, subjects=subjects, accept_licence=accept_licence, raises=False)
+        found = api.check(
+            file, data_dir=data_dir, subjects=subjects, accept_licence=accept_licence, raises=False, plot=plot
+        )
         for _, status, text in found.itertuples(index=False):
             failed |= status == "error"
             print(f"{status.capitalize()}: {text}", file=sys.stderr if status == "error" else sys.stdout, flush=True)
