@@ -1,5 +1,7 @@
 """One simulated recording, written in the layouts of devices and programs. Each writer fills a folder."""
 
+import json
+
 import numpy as np
 import pandas as pd
 from scipy.io import savemat
@@ -258,3 +260,70 @@ def npy_of_a_whole_board(folder, one):
 
 def npz_with_onsets(folder, one):
     np.savez(folder / "a.npz", signal=one.data.T, at=one.onsets, kind=one.codes, fs=one.sfreq)
+
+
+def mentalab(folder, one):
+    times = (6430.271 + one.seconds).round(4)
+    save(folder / "a_ExG.csv", times, one.data, header=["TimeStamp", *(f"ch{at + 1}" for at in range(8))])
+    save(folder / "a_Marker.csv", times[one.onsets], [f"sw_{code}" for code in one.codes], header=["TimeStamp", "Code"])
+    motion = [f"{sensor}{axis}" for sensor in "agm" for axis in "xyz"]
+    save(folder / "a_ORN.csv", times[::12], one.slow(9, 1, 100, 20)[::12], header=["TimeStamp", *motion])
+    write_rows(
+        folder / "a_Meta.csv", [["TimeOffset", "Device", "sr", "ExGUnits"], ["1.5", "Explore_AAAH", "250", "uV"]]
+    )
+
+
+def dsi_streamer(folder, one):
+    header = ["Time", "C3", "Cz", "C4", "CM", "X3:", "X2:REOG", "Pz", "Trigger", "Time_Offset", "ADC_Status"]
+    header += ["ADC_Sequence", "Event", "Comments"]
+    facts = {"Mains_Frequency_(Hz) =": 60, "Sample_Frequency_(Hz) =": one.sfreq, "Sensor_Data_Units =": "uV"}
+    facts |= {"Data_Logger =": "DSI-Streamer-v.1.08.120", "Reference location:": "Pz"}
+    above = [f"# {name},{value}{',' * 12}" for name, value in facts.items()]
+    zero, sensors = 0 * one.rows, one.slow(3, 1, -900, 100)
+    rest = (zero, one.markers, 6 * one.rows, zero, (one.rows + 8) % 256, zero, [""] * one.count)
+    save(folder / "a_raw.csv", one.seconds.round(4), one.data, sensors, *rest, header=header, above=above)
+
+
+def opensignals(folder, one):
+    columns = ["nSeq", "I1", "I2", "O1", "O2", "A1", "A2", "A3", "A4"]
+    facts = {"sensor": ["EEG", "EEGBIT", "ECG", "EDA"], "column": columns, "label": columns[5:]}
+    facts |= {"device": "bitalino_rev", "sampling rate": one.sfreq, "resolution": [4, 1, 1, 1, 1, 10, 10, 10, 10]}
+    above = ["# OpenSignals Text File Format", f"# {json.dumps({'20:16:04:12:01:40': facts})}", "# EndOfHeader"]
+    blocks = (one.rows % 16, np.zeros((one.count, 4), int), one.data, one.slow(2, 1, 500, 30), [""] * one.count)
+    save(folder / "a.txt", *blocks, above=above, sep="\t")
+    save(folder / "a_events.csv", one.onsets, one.codes, header=["sample", "label"])
+
+
+def eeg_id(folder, one):
+    """NeuroSky's headset. The second column of samples is the first in volts."""
+    bands = ["delta", "theta", "alphaLow", "alphaHigh", "betaLow", "betaHigh", "gammaLow", "gammaMid"]
+    header = ["timestampMs", "poorSignal", "eegRawValue", "eegRawValueVolts", "attention", "meditation"]
+    header += ["blinkStrength", *bands, "tagEvent", "location"]
+    samples = (one.data / 0.2197).round().astype(int), one.data * 1e-6
+    slow = one.slow(11, one.sfreq, 60, 20).round()
+    times = (one.arrivals(16) * 1e3).astype(int)
+    save(folder / "a.csv", times, 0 * one.rows, *samples, slow, one.markers, ["unknown"] * one.count, header=header)
+
+
+def chords(folder, one):
+    save(folder / "a.csv", one.rows % 256, one.data, header=["Counter", "Channel1", "Channel2", "Channel3"])
+    rows = [f"{onset / one.sfreq}\t{code}\t1" for onset, code in zip(one.onsets, one.codes, strict=True)]
+    write_rows(folder / "a_events.txt", [["Onset\tType\tPosition"], *([row] for row in rows)])
+
+
+def cognionics(folder, one):
+    header = [
+        "Time (s)",
+        *(f"{name}(uV)" for name in THREE),
+        "ExGa 1(uV)",
+        "Packet Counter(DIGITAL)",
+        "TRIGGER(DIGITAL)",
+    ]
+    save(folder / "a.csv", one.seconds, one.data, one.slow(1, 1, 0, 300), one.rows % 128, one.markers, header=header)
+
+
+def one_row_a_value(folder, one):
+    """As in the UCI EEG database: trial, channel, sample and value."""
+    trial, channel, sample = np.indices(one.trials().shape).reshape(3, -1)
+    above = ["# 12 trials, 3 chans", "# 3.906000 msecs uV"]
+    save(folder / "a.txt", trial, np.array(THREE)[channel], sample, one.trials().ravel(), above=above, sep=" ")

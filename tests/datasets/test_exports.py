@@ -37,6 +37,12 @@ LAYOUTS = [
     (exports.neurosity, 256, CROWN, True),
     (exports.neurosity, 250, EEG, True),
     (exports.openvibe, 128, THREE, True),
+    (exports.mentalab, 250, [f"ch{number}" for number in range(1, 9)], True),
+    (exports.dsi_streamer, 300, THREE, True),
+    (exports.opensignals, 1000, ["A1", "A2"], True),
+    (exports.eeg_id, 512, ["eegRawValueVolts"], True),
+    (exports.chords, 500, ["Channel1", "Channel2", "Channel3"], False),
+    (exports.cognionics, 500, THREE, True),
     (exports.bci2000, 160, THREE, True),
     (exports.bci2000_floats, 160, THREE, True),
     (exports.berlin, 100, THREE, True),
@@ -196,6 +202,12 @@ def test_short_trials_in_a_row_are_no_bursts_and_each_is_an_event(folder):
     )
     run = only_run(folder, "a.csv", interval=[0, 0.4])
     assert (run.raw.info["sfreq"], [event.sample for event in run.events]) == (128, list(range(0, 2048, 64)))
+
+
+def test_channels_one_below_the_other_are_not_read_as_one(folder):
+    exports.one_row_a_value(folder, Simulated(128, 3))
+    with pytest.raises(InputError, match="one below the other: column 2 holds C3, C4, Cz"):
+        only_run(folder, "a.txt", sfreq=128)
 
 
 def test_a_held_label_of_zero_is_a_class(folder):

@@ -31,7 +31,9 @@ _ODDBALL = {"NonTarget": r"non?target|standard|frequent|33286", "Target": r"targ
 _FEEDBACK = {"Correct": r"correct", "Error": r"error"}
 _EYES = {"open": r"(eyes?)?open(ed)?", "closed": r"(eyes?)?closed?"}
 _OTHER_CLASSES = {"other": r"rest|relax(ed)?|idle|neutral|baseline|focus(ed)?|concentrat\w*|up|down|\d+(\.\d+)?hz"}
-_HOUSEKEEPING = re.compile(r"(bad|edge)([\W_].*)?|boundary|new segment/.*|syncstatus/.*|/muse/.*|nan", re.IGNORECASE)
+_HOUSEKEEPING = re.compile(
+    r"(bad|edge)([\W_].*)?|boundary|discontinuity|new segment/.*|syncstatus/.*|/muse/.*|nan", re.IGNORECASE
+)
 _LONGEST_TRIAL = 10  # seconds; a longer event is a state
 _USUAL_TRIAL = 4
 _PULSE = 0.2  # seconds; the longest that a trigger is held

@@ -45,6 +45,7 @@ class Columns:
 def split_unit(header: str) -> tuple[str, str]:
     """`C3 (uV)`, `C3 [uV]` and `C3_uV` all give `C3` and `uV`. A header with no known unit is left whole."""
     found = re.fullmatch(r"(.+?)\s*(?:[(\[]\s*(\w+)\s*[)\]]|[_/ ](\w+))", header.strip())
+    found = found or re.fullmatch(r"([Tt]ime(?:[Ss]tamp)?)()(Ms|Us|Ns|Sec)", header.strip())
     unit = (found[2] or found[3]) if found else ""
     return (found[1], unit) if found and (unit_name(unit) or unit.casefold() in SECONDS) else (header, "")
 
@@ -83,6 +84,10 @@ def sort_columns(table: Table, device: Device | None, headers: list[str], units:
         elif role == "constant" and not (is_bare or device) and is_numbered(columns.names[at]):
             judged[at] = "signal"
     columns.roles |= judged
+    if device and device.reference and (stated := re.search(device.reference, "\n".join(table.preamble))):
+        for at in columns.having("signal") if not hints.eeg_channels else ():
+            if columns.names[at] == stated[1] and role_of(table.numbers(at)) == "constant":
+                columns.roles[at] = "reference"
     columns.time = _time_column(table, columns, is_bare)
     counters = [at for at in columns.having("count", "counter") if table.cells[at].dtype.kind in "fiu"]
     columns.counter = min(counters, key=lambda at: columns.roles[at] != "count", default=None)

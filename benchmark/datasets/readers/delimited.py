@@ -12,7 +12,7 @@ from benchmark.datasets.readers.contents import Continuous, Hints
 from benchmark.datasets.readers.devices import Device
 from benchmark.datasets.readers.marker_columns import marks_of_column
 from benchmark.datasets.readers.marks import mark_gaps, runs_of
-from benchmark.datasets.readers.naming import channel_names, raw_of
+from benchmark.datasets.readers.naming import channel_names, is_electrode, raw_of
 from benchmark.datasets.readers.recognition import recognise
 from benchmark.datasets.readers.units import Assumption, sampled_amplitude, to_volts, unit_name
 from benchmark.datasets.readers.values import REASONS, listed_by_role, note_about
@@ -42,6 +42,8 @@ def read_delimited(path: Path, hints: Hints) -> Continuous:
             f"is not raw EEG: it holds no signal. {found}. Export the raw samples, a row each; if a column is EEG "
             "after all, name it under 'eeg_channels'."
         )
+    if len(signals) == 1:
+        _refuse_stacked_channels(table, columns)
     notes: list[str] = [Assumption(f"Read as an export of {device.name}.")] if device else []
     notes += note_about(left_out)
 
@@ -66,6 +68,17 @@ def read_delimited(path: Path, hints: Hints) -> Continuous:
     marks = {columns.names[at]: marks_of_column(table, at, is_sample, device, sfreq, clock) for at in columns.markers}
     passed_over = [name for at, name in enumerate(columns.names) if at not in signals]
     return Continuous(raw=raw, marks=marks, notes=notes, clock=clock, excluded=passed_over, is_renamed=True)
+
+
+def _refuse_stacked_channels(table: Table, columns: Columns) -> None:
+    """With one row for each channel and sample, all channels would be read as one."""
+    for at in columns.having("text"):
+        names = sorted(set(table.texts(at)))
+        if len(names) > 1 and 2 * sum(map(is_electrode, names)) > len(names) and not set(names) <= {"T0", "T1", "T2"}:
+            raise InputError(
+                f"has its channels one below the other: {table.label(at)} holds {', '.join(names[:4])}. Save it with "
+                "a column a channel and a row a sample; if those are events, name the column with 'events_from'."
+            )
 
 
 def _channel_names(columns: Columns, hints: Hints) -> list[str]:

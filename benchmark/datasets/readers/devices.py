@@ -1,7 +1,8 @@
 """The text exports of known devices. A new one is one more entry of `DEVICES`.
 
 The layouts follow the makers' documentation or source: OpenBCI's GUI, BrainFlow's board descriptions, muselsl, the
-EmotivPRO manual, the Unicorn Recorder's manual, Neurosity's converter to EDF, and OpenViBE's CSV writer.
+EmotivPRO manual, the Unicorn Recorder's manual, Neurosity's converter to EDF, and OpenViBE's CSV writer. Those of
+DSI-Streamer, OpenSignals and eegID follow public files and readers.
 """
 
 from dataclasses import dataclass
@@ -17,7 +18,11 @@ class Device:
     columns: tuple[str, ...] = ()
     """The header that its files lack. They must be as wide, and have a counter and Unix times where it says."""
     labels: str = ""
-    """Finds the names of the columns, between spaces, in the lines above the data."""
+    """Finds the names of the columns, between spaces or commas, in the lines above the data."""
+    sensors: str = ""
+    """Finds there the kinds of sensor of the last columns. Each is put before its column's name."""
+    reference: str = ""
+    """Finds there the reference electrode, whose column is left out if it is flat."""
     counted: str = ""
     """Finds the number of channels in those lines. They follow a counter, and other sensors follow them."""
     electrodes: str
@@ -126,6 +131,29 @@ DEVICES = (
         sign=r"EEG ?8\W+(Accelerometer X|ACC X|Gyroscope X|GYR X|Battery Level|(Counter|CNT)\b.*\bValid)",
         electrodes=r"EEG ?\d",
         rates=(250,),
+    ),
+    Device(
+        name="DSI-Streamer",
+        sign=r"Data_Logger\W+DSI-Streamer",
+        reference=r"Reference location\W+(\w+)",
+        electrodes=r"(?:Fp|AF|F|FC|FT|C|T|TP|CP|P|PO|O|A)(?:\d\d?|z)(?:-\w+)?",
+    ),
+    Device(
+        name="OpenSignals",
+        sign=r"OpenSignals Text File Format",
+        labels=r'"column"+: *\[(.*?)\]',
+        sensors=r'"sensor"+: *\[(.*?)\]',
+        electrodes=r"(?:EEG|RAW|CUSTOM)\S* (\w+)",
+        unit=None,  # counts of its converter, unless they were converted
+    ),
+    Device(
+        name="eegID (NeuroSky)",
+        sign=r"eegRawValue\W+eegRawValueVolts",
+        electrodes="eegRawValueVolts",
+        unit=None,
+        rates=(512,),
+        stamps_on_arrival=True,
+        markers="tagEvent",
     ),
     *(
         Device(name="Unicorn Recorder", columns=columns, electrodes=r"EEG \d", rates=(250,))

@@ -44,6 +44,7 @@ _SIDECAR = re.compile(
     r"((^|[-_. ])(eve|events?|markers?|annot|annotations)\.(fif|fif\.gz|csv|tsv|txt)"
     r"|[-_](ica|ave|cov|fwd|inv|trans|proj)\.fif(\.gz)?"
     r"|(^|_)(channels|electrodes|scans|sessions|participants)\.tsv"
+    r"|_(orn|meta)\.csv"  # Mentalab's motion and settings
     r"|(^|[-_. ])(y|labels?|targets?|classes|events?|markers?|onsets|blocks|fs|sfreq|channels|ch_names)"
     r"([-_ ]?(train|test|val|valid|\d+))?\.npy"
     r"|^(readme|licen[cs]e|changes|sha256sums).*)$",

@@ -13,8 +13,8 @@ if TYPE_CHECKING:
     import mne
 
 ANNOTATIONS = "annotations"
-JOINS = ("boundary", "BAD boundary", "New Segment/")
-"""What EEGLAB, MNE and BrainVision call the place where two pieces of a recording were joined."""
+JOINS = ("boundary", "BAD boundary", "New Segment/", "discontinuity")
+"""What EEGLAB, MNE, BrainVision and others call the place where two pieces of a recording were joined."""
 GAP = "BAD_gap"
 """The annotation over two neighbouring samples that were not recorded one after the other."""
 

@@ -13,7 +13,7 @@ from benchmark.errors import InputError
 if TYPE_CHECKING:
     import mne
 
-_BAND = r"(low|high|mid)?[_.-]?(delta|theta|alpha|beta|gamma)[lh]?"
+_BAND = r"(low|high|mid)?[_.-]?(delta|theta|alpha|beta|gamma)(low|high|mid|[lh])?"
 _SENSOR = (
     r"acc|accel|accelerometer|gyr|gyro|gyroscope|mag|magnetometer|ppg|spo2|sao2|resp|gsr|eda|temp|temperature|photic"
     r"|other|analog|resistance|impedance|optics"
@@ -21,14 +21,14 @@ _SENSOR = (
 _KINDS = {
     "stim": r"(markers?|mk|stim|stimulus|trig|triggers?|trg|events?|status|sti|labels?|class|feedbackevent)"
     r"[_-]?(channel|code|value|valueint|id|hardware)?[_-]?\d*",
-    "eog": r"[hvlr]?-?eog.*|[lr]oc",
-    "ecg": r"e[ck]g.*",
-    "emg": r"emg.*",
+    "eog": r"(.*:)?[hvlr]?-?eog.*|[lr]oc",
+    "ecg": r"(.*:)?e[ck]g.*",
+    "emg": r"(.*:)?emg.*",
     "misc": rf"({_SENSOR})(ph|channel)?[_.-]?([xyz]|\d*)(\(.*\))?|hr|ibi|bursts|suppr|pulserate|heart_?rate|dc\d+-dc"
     rf"|(.*[_.])?{_BAND}([_.].*|\d*)|attention|meditation|(pow|pm|mot|mc|fe|cq|eq|hsi|ppg|imp|impedance)[_.].+"
     r"|.*quality.*|(raw_?)?cq|headbandon|interpolated|valid|validationindicator|bat|battery.*|fw.*battery.*|sync"
     r"|counter|cnt|dt|(sample|packet|package)_?(index|counter|number|num)|(or_|original)?time_?stamp.*"
-    r"|marker_?(index|type)|notused",
+    r"|marker_?(index|type)|notused|[agm][xyz]|cmf?|exga\d+|poor_?signal|blink_?strength",
 }
 _POSITION = re.compile(r"(fp|af|aff|f|ffc|fft|fc|ft|fcc|ftt|c|t|ccp|ttp|cp|tp|cpp|tpp|p|ppo|po|poo|o|i|a|m)(\d\d?h?|z)")
 _NUMBERED = re.compile(r"(exg)?(channel|[a-z]{0,4})_?(\d+h?|z)(-.*)?")

@@ -25,12 +25,19 @@ def recognise(table: Table) -> tuple[Table, Device | None, list[str]]:
             if device.counted:
                 return _by_count(table, device, above)
             labels = re.search(device.labels, above, re.IGNORECASE) if device.labels and not names else None
-            if labels and len(headers := labels[1].split()) != table.layout.width:
+            if labels and len(headers := _words(labels[1])) != table.layout.width:
                 raise InputError(f"names {len(headers)} columns but has {table.layout.width}. Export it again.")
+            if labels and device.sensors and (sensors := re.search(device.sensors, above, re.IGNORECASE)):
+                for at, sensor in enumerate(reversed(_words(sensors[1])[-len(headers) :]), 1):
+                    headers[-at] = f"{sensor} {headers[-at]}"
             return table, device, headers
         if not names and _has_columns_of(table, device):
             return table, device, list(device.columns)
     return table, None, headers
+
+
+def _words(text: str) -> list[str]:
+    return re.findall(r'[^\s,"]+', text)
 
 
 def _is_numeric(table: Table, column: int) -> bool:

@@ -19,7 +19,18 @@ from benchmark.errors import InputError
 
 LABEL_COLUMNS = (
     *("trial_type", "label", "class", "condition", "description", "event", "event_type", "type", "marker"),
-    *("annotation", "name", "value", "code", "event_id", "event_code", "trigger", "stimulus", "identifier"),
+    *(
+        "annotation",
+        "name",
+        "value",
+        "code",
+        "event_id",
+        "event_code",
+        "event_value",
+        "trigger",
+        "stimulus",
+        "identifier",
+    ),
 )
 
 _ONSET_COLUMNS = ("onset", "onset_time", "start_time", "start", "time", "timestamp", "timestamps", "seconds")
@@ -30,7 +41,7 @@ _EVENT_FILE = r"([-_. ](eve|events?|markers?|annot|annotations)\.(fif|fif\.gz|cs
 def event_file_of(recording: Path) -> Path | None:
     """`run1-eve.fif` or `run1_events.csv` for `run1.edf` or `run1_raw.fif`; in BIDS also an inherited table."""
     stem = stem_of(recording)
-    stems = "|".join(map(re.escape, (stem, re.sub(r"[-_](raw|eeg)$", "", stem, flags=re.IGNORECASE))))
+    stems = "|".join(map(re.escape, (stem, re.sub(r"[-_](raw|eeg|exg)$", "", stem, flags=re.IGNORECASE))))
     fitting = re.compile(f"({stems}){_EVENT_FILE}", re.IGNORECASE)
     found = sorted(path for path in recording.parent.iterdir() if fitting.fullmatch(path.name))
     if len(found) > 1:

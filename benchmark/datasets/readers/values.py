@@ -18,6 +18,7 @@ MOST_CODES = 32
 REASONS = {
     "name": "by name",
     "device": "no electrode of this device",
+    "reference": "the reference, which is flat",
     "constant": "constant",
     "codes": "few values that seldom change, as markers have",
     "counter": "counts up",
