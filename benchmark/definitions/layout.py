@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from benchmark.definitions.text import name_key
 
-COMMENT_MARKS = ("#", "%", "//")
+COMMENT_MARKS = ("#", "%", "//", "```")
 WHITESPACE = " "
 
 _SAMPLE = 200  # lines

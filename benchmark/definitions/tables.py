@@ -46,8 +46,9 @@ class Table:
 
     def find(self, *names: str) -> int | None:
         """The position of the first of `names` that heads a column, in any spelling."""
-        keys = [header_key(name) for name in self.layout.names or ()]
-        return next((keys.index(key) for key in map(header_key, names) if key in keys), None)
+        keys = [header_key(name).replace("_", "") for name in self.layout.names or ()]
+        wanted = (header_key(name).replace("_", "") for name in names)
+        return next((keys.index(key) for key in wanted if key in keys), None)
 
     def texts(self, column: int) -> list[str]:
         """Stripped cells. A whole number loses its decimals, so `1.0` is `1`; `01` and `NA` stay as they are."""

@@ -1,8 +1,10 @@
 """Files whose header is intact but whose samples are not, and headers that claim more than there is."""
 
 import io
+import struct
 import tracemalloc
 import zipfile
+import zlib
 
 import edfio
 import h5py
@@ -68,6 +70,9 @@ def test_no_real_file_is_taken_for_damaged(real_data):
             refuse_if_garbled(path, int(path.read_bytes()[184:192]), 2 + (path.suffix == ".bdf"), has_wide_range=True)
 
 
+CLAIMING = ["X.npy", "a.npz", "v5.mat", "cell.mat", "v73.mat", "a.set", "channels.dat", "header.dat"]
+
+
 def claiming_npy():
     file = io.BytesIO()
     np.lib.format.write_array_header_1_0(file, {"descr": "<f8", "fortran_order": False, "shape": (64, 10**9)})
@@ -81,6 +86,15 @@ def claim_more(path):
     elif path.name == "a.npz":
         with zipfile.ZipFile(path, "w") as archive:
             archive.writestr("X.npy", claiming_npy())
+    elif path.name == "v5.mat":
+        savemat(path, {"X": one.data})
+        size = struct.pack("<2I", 9, one.data.nbytes)  # the tag of its numbers
+        path.write_bytes(path.read_bytes().replace(size, struct.pack("<2I", 9, 4 * 10**9)))
+    elif path.name == "cell.mat":
+        savemat(path, {"data": {"trial": exports.cell([one.data] * 7)}})
+        head, body = path.read_bytes()[:128], path.read_bytes()[128:]
+        packed = zlib.compress(body.replace(struct.pack("<4I", 5, 8, 1, 7), struct.pack("<4I", 5, 8, 1, 10**9)))
+        path.write_bytes(head + struct.pack("<2I", 15, len(packed)) + packed)
     elif path.name == "v73.mat":
         with h5py.File(path, "w", userblock_size=512) as file:
             file.create_dataset("X", (10**9, 64), float, chunks=(1000, 64)).attrs["MATLAB_class"] = np.bytes_("double")
@@ -97,7 +111,7 @@ def claim_more(path):
         path.write_bytes((path.parent / "S001R01.dat").read_bytes().replace(b"SourceCh= 3", claim))
 
 
-@pytest.mark.parametrize("name", ["X.npy", "a.npz", "v73.mat", "a.set", "channels.dat", "header.dat"])
+@pytest.mark.parametrize("name", CLAIMING)
 def test_a_header_that_claims_more_than_the_file_holds_is_refused_unread(tmp_path, name):
     claim_more(tmp_path / name)
     tracemalloc.start()

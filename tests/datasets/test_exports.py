@@ -1,5 +1,7 @@
 """Files as devices and programs save them: from the draft to the trials that were written."""
 
+import re
+
 import edfio
 import mne
 import numpy as np
@@ -344,3 +346,30 @@ def test_the_other_channels_of_a_headsets_edf_are_no_eeg(folder):
     trials = trials_of(dataset_in(folder, "a.edf"))
     assert (trials.channels, len(trials.data)) == (("AF3", "O1"), 12)
     assert "Not taken as EEG: COUNTER, INTERPOLATED" in trials.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("writer", "sfreq", "channels", "change"),
+    [
+        (exports.mind_monitor, 256, MUSE, lambda text: text.replace("RAW_", "Raw ")),
+        (exports.emotiv_pro, 128, ["AF3", "T7", "Pz", "T8", "AF4"], lambda text: text.replace("rIndex", "r Index")),
+        (exports.openbci_3, 250, EXG[:8], lambda text: text.replace("Raw E", "Raw\xa0E")),
+        (
+            exports.neurosity,
+            256,
+            CROWN,
+            lambda text: re.sub(r",(17\d{11})\b[.\d]*", lambda m: f',"{int(m[1]):,}"', text),
+        ),
+        (exports.dsi_streamer, 300, THREE, lambda text: f"```csv\n{text.upper()}```\n"),
+        (exports.openvibe, 128, THREE, lambda text: re.sub(r"(?m)(?<=.)$", ",seen", text).replace("seen", "Note", 1)),
+    ],
+)
+def test_an_export_that_went_through_an_editor_is_still_known(folder, writer, sfreq, channels, change):
+    writer(folder, one := Simulated(sfreq, len(channels)))
+    path = max(folder.iterdir(), key=lambda path: path.stat().st_size)
+    text = path.read_text(encoding="utf-8")
+    assert change(text) != text
+    path.write_text(change(text), encoding="utf-8")
+    trials = trials_of(dataset := drafted(folder, folder.parent)[0], dataset.subject_ids()[0])
+    assert [name.upper() for name in trials.channels] == [name.upper() for name in channels]
+    np.testing.assert_allclose(trials.data, one.trials(), atol=1e-4)

@@ -140,7 +140,7 @@ def _is_part_of(events: list[Event], others: list[Event]) -> bool:
 
 
 def _exact(text: str) -> str:
-    return as_text(narrow(text))
+    return as_text(narrow(text).replace("\xa0", " "))
 
 
 def _plain(text: str) -> str:

@@ -55,15 +55,15 @@ class BciNer(Files):
 
 def _labels_in(path: Path, recording: str) -> dict[int, str]:
     """By the feedback's number in a recording such as `S02_Sess01`."""
-    table = read_table(path, text=("idfeedback", "prediction"))
+    table = read_table(path, text=("idfeedback",), numbers=("prediction",))
     if not {"idfeedback", "prediction"} <= set(table):
         raise InputError(f"{path}: needs the columns IdFeedBack and Prediction. Use the file of the challenge.")
     labels: dict[int, str] = {}
     for line, name, label in zip(table.index, table["idfeedback"], table["prediction"], strict=True):
-        if not (found := _FEEDBACK.fullmatch(name)) or label not in ("0", "1"):
+        if not (found := _FEEDBACK.fullmatch(name)) or label not in (0, 1):
             raise InputError(f"{path}, line {line}: is not like 'S02_Sess01_FB001,1', with 0 or 1. Correct it.")
         if found[1].casefold() == recording.casefold():
             if int(found[2]) in labels:
                 raise InputError(f"{path}, line {line}: labels {name} a second time. Remove one of the rows.")
-            labels[int(found[2])] = label
+            labels[int(found[2])] = str(int(label))
     return labels

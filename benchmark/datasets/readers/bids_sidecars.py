@@ -20,6 +20,7 @@ from benchmark.errors import InputError
 DESCRIPTIONS = ("channels.tsv", "electrodes.tsv", "coordsystem.json", "eeg.json")
 
 _KINDS = {"eeg": "eeg", "eog": "eog", "heog": "eog", "veog": "eog", "ecg": "ecg", "emg": "emg", "trig": "stim"}
+_OTHER_TYPES = ("audio", "eyegaze", "gsr", "misc", "ppg", "pupil", "ref", "resp", "sysclock", "temp")
 
 
 def bids_sidecar(recording: Path, ending: str) -> Path | None:
@@ -59,10 +60,10 @@ def _apply_channel_table(signal: Continuous | Cut, path: Path, hints: Hints) -> 
     table = read_table(path, text=("name", "type", "status"))
     if "name" not in table:
         raise InputError(f"{path}: has no column 'name'. Add it, as BIDS requires.")
-    info, kinds, unmatched, unclear = info_of(signal), {}, [], []
+    info, kinds, unmatched, unclear, unknown = info_of(signal), {}, [], [], []
     matches = match_channels(list(table["name"]), info.ch_names)
     for at, row in zip(matches, table.to_dict("records"), strict=True):
-        status, stated = (name_key(row.get(column, "")) for column in ("status", "type"))
+        status, stated = (name_key(row.get(column, "")).rstrip(".") for column in ("status", "type"))
         if at is None:
             if not is_named(row["name"], signal.excluded):
                 unmatched.append(repr(row["name"]) + " (marked as bad)" * (status == "bad"))
@@ -70,6 +71,7 @@ def _apply_channel_table(signal: Continuous | Cut, path: Path, hints: Hints) -> 
         name = info.ch_names[at]
         if stated not in ("", "n/a") and not hints.eeg_channels:
             kinds[name] = kind_of(name) if stated == "eeg" else _KINDS.get(stated, "misc")
+            unknown += [f"{name} ({row['type']})"] if stated not in (*_KINDS, *_OTHER_TYPES) else []
         if status == "bad" and name not in info["bads"]:
             info["bads"].append(name)
         unclear += [f"{name} ({row['status']})"] if status not in ("", "n/a", "good", "bad") else []
@@ -79,6 +81,7 @@ def _apply_channel_table(signal: Continuous | Cut, path: Path, hints: Hints) -> 
     for names, text in (
         (unmatched, "has rows that match no channel, and so have no effect: {}. Correct their names"),
         (unlisted, "has no row for {}, which count as good EEG"),
+        (unknown, "gives a type that BIDS does not have to {}, which are not taken as EEG"),
         (unclear, "gives a status that is neither good nor bad, and was taken as good, to {}"),
     ):
         signal.notes += [f"{path.name} {text.format(', '.join(names[:8]) + ', ...' * (len(names) > 8))}."] * bool(names)

@@ -41,7 +41,7 @@ def timing(
     table: Table, columns: Columns, device: Device | None, hints: Hints, notes: list[str]
 ) -> tuple[float, Samples, Times | None]:
     """The rate, the first sample after each gap, and the time of each sample if the table gives it."""
-    in_header = _STATED_RATE.search("\n".join(table.preamble))
+    in_header = _STATED_RATE.search("\n".join(table.preamble).replace("\xa0", " "))
     stated = float(in_header[1].replace(",", ".")) if in_header else None
     sfreq = stated or hints.sfreq
     skips = _counter_skips(table.numbers(columns.counter)) if columns.counter is not None else np.array([], np.intp)

@@ -68,6 +68,8 @@ def sort_columns(table: Table, device: Device | None, headers: list[str], units:
         positional = [f"Ch{at + 1}", f"column {at + 1}"] if not table.layout.names else []
         spellings = [name, headers[at], *positional, *(table.layout.names or ())[at : at + 1]]
         role, chosen = _role_by_name(name, spellings, device, hints)
+        if role == "signal" and device and not is_electrode(chosen) and table.cells[at].dtype.kind not in "fiu":
+            role = "text" if isinstance(_numbers_or_role(table, at), str) else role  # a remark that was added
         if role:
             columns.roles[at], columns.names[at] = role, chosen
         elif isinstance(found := _numbers_or_role(table, at), str):
@@ -84,9 +86,9 @@ def sort_columns(table: Table, device: Device | None, headers: list[str], units:
         elif role == "constant" and not (is_bare or device) and is_numbered(columns.names[at]):
             judged[at] = "signal"
     columns.roles |= judged
-    if device and device.reference and (stated := re.search(device.reference, "\n".join(table.preamble))):
+    if device and device.reference and (stated := re.search(device.reference, "\n".join(table.preamble), re.I)):
         for at in columns.having("signal") if not hints.eeg_channels else ():
-            if columns.names[at] == stated[1] and role_of(table.numbers(at)) == "constant":
+            if is_named(columns.names[at], [stated[1]]) and role_of(table.numbers(at)) == "constant":
                 columns.roles[at] = "reference"
     columns.time = _time_column(table, columns, is_bare)
     counters = [at for at in columns.having("count", "counter") if table.cells[at].dtype.kind in "fiu"]

@@ -98,8 +98,8 @@ DEVICES = (
     ),
     Device(
         name="Mind Monitor",
-        sign=r"RAW_TP9\W+RAW_AF7",
-        electrodes=r"RAW_(\w+)",
+        sign=r"\bRAW[_ ]TP9\b",
+        electrodes=r"RAW[_ ](\w+)",
         rates=(256, 220),
         drift=0.1,
         stamps_on_arrival=True,
@@ -119,7 +119,7 @@ DEVICES = (
     Device(name="Emotiv TestBench", sign=r"\btitle:.*labels:", labels=r"labels:\s*([^,;\t\"]+)", electrodes=_EMOTIV),
     Device(
         name="OpenViBE",
-        sign=r"Time:\d+(\.\d+)?Hz\W+Epoch\b",
+        sign=r"Time:\d+(\.\d+)?Hz\W+Epoch\b|Epoch\W+Time:\d+(\.\d+)?Hz",
         electrodes=r"(?!Event ).*",
         unit=None,  # it writes whatever its driver gives
         markers="Event Id",
@@ -128,7 +128,8 @@ DEVICES = (
     ),
     Device(
         name="Unicorn Recorder",
-        sign=r"EEG ?8\W+(Accelerometer X|ACC X|Gyroscope X|GYR X|Battery Level|(Counter|CNT)\b.*\bValid)",
+        sign=r"(?m)^(?=.*EEG ?8\b)(?!.*EEG ?9)(.*(Accelerometer X|ACC X|Gyroscope X|GYR X|Battery Level)"
+        r"|(?=.*\bValid).*\b(Counter|CNT)\b)",
         electrodes=r"EEG ?\d",
         rates=(250,),
     ),

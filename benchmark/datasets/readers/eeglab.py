@@ -7,9 +7,10 @@ import numpy as np
 
 from benchmark.datasets.readers.contents import Continuous, Cut, Hints, Mark
 from benchmark.datasets.readers.damage import refuse_if_copied_as_text
+from benchmark.datasets.readers.mat_claims import refuse_hollow_mat
 from benchmark.datasets.readers.native import cut_of, in_declared_unit
 from benchmark.datasets.readers.units import VOLTS
-from benchmark.datasets.readers.variables import refuse_hollow_mat, texts_of
+from benchmark.datasets.readers.variables import texts_of
 from benchmark.errors import InputError
 
 _HEAD = ("EEG", "event", "data", "nbchan", "pnts", "trials", "xmin")

@@ -16,7 +16,7 @@ _BOARD_SIZES = (16, 8, 4)  # channels, for an OpenBCI file that does not state t
 
 def recognise(table: Table) -> tuple[Table, Device | None, list[str]]:
     """The table without rows that are no samples, its device if that is known, and a header for each column."""
-    above, names = "\n".join(table.preamble), table.layout.names
+    above, names = "\n".join(table.preamble).replace("\xa0", " "), table.layout.names
     if names and names == tuple(map(str, range(len(names)))):
         names = None  # as pandas heads columns that have no names
     headers = list(table.layout.names or (f"Ch{number + 1}" for number in range(table.layout.width)))
@@ -41,7 +41,11 @@ def _words(text: str) -> list[str]:
 
 
 def _is_numeric(table: Table, column: int) -> bool:
-    return table.cells[column].dtype.kind in "fiu"
+    """A spreadsheet may have put thousands marks into its numbers."""
+    try:
+        return table.cells[column].dtype.kind in "fiu" or bool(np.isfinite(table.numbers(column)).any())
+    except InputError:
+        return False
 
 
 def _has_columns_of(table: Table, device: Device) -> bool:

@@ -10,6 +10,7 @@ from typing import IO, Any
 import numpy as np
 
 from benchmark.datasets.readers.contents import Arrays
+from benchmark.datasets.readers.mat_claims import refuse_hollow_mat
 from benchmark.definitions.tables import as_text
 from benchmark.errors import InputError
 
@@ -17,8 +18,6 @@ Variables = Mapping[str, Any]
 
 _RATES = ("sfreq", "fs", "srate", "sampling_rate", "samplerate", "fsample", "samplingrate", "sample_rate")
 _CHANNELS = ("channels", "ch_names", "channel_names", "chan_names", "clab")
-_BEST_COMPRESSION = 1100  # deflate reaches 1032
-_LARGE = 100e6  # bytes
 
 
 def load_variables(path: Path, where: Arrays | None = None) -> dict[str, Any]:
@@ -55,21 +54,6 @@ def companions(path: Path, where: Arrays | None) -> dict[str, Path]:
         if file := next((file for file in files if file != path and file.is_file()), None):
             found[name] = file
     return found
-
-
-def refuse_hollow_mat(path: Path) -> None:
-    """Version 7.3 is HDF5, which makes up whatever a variable claims to hold and does not."""
-    import h5py
-
-    def check(name: str, found: Any) -> None:
-        if isinstance(found, h5py.Dataset):
-            claimed, stored = (found.size or 0) * found.dtype.itemsize, found.id.get_storage_size()
-            if claimed > max(_LARGE, stored * _BEST_COMPRESSION):
-                raise InputError(f"is damaged: {name!r} claims {claimed:,} bytes but has {stored:,}. Copy it again.")
-
-    if h5py.is_hdf5(path):
-        with h5py.File(path) as file:
-            file.visititems(check)
 
 
 def listed(variables: Variables) -> str:

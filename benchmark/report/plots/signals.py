@@ -16,7 +16,8 @@ def signal_figure(seen: Preview) -> Figure:
     centred = np.ma.masked_invalid(seen.microvolts[rows])
     centred = (centred - np.ma.median(centred, axis=1, keepdims=True)).filled(np.nan)
     spreads = np.ma.masked_invalid(centred).std(axis=1).filled(0)
-    step = float(f"{6 * np.median(spreads[spreads > 0]):.1g}") if spreads.any() else 1.0
+    usual, large = np.percentile(spreads[spreads > 0], [50, 90]) if spreads.any() else (1, 1)
+    step = float(f"{max(6 * usual, 4 * large):.1g}")
     caption = f"As read, with no filter. Neighbouring channels are {step:g} µV apart."
     caption += f" {len(rows)} of the {len(seen.channels)} channels are traced." * (len(rows) < len(seen.channels))
     caption += " The first trials are laid end to end." * seen.is_cut
@@ -33,7 +34,7 @@ def signal_figure(seen: Preview) -> Figure:
 
 def _draw_events(axes: Axes, events: list[tuple[float, str]]) -> None:
     palette = colours({name for _, name in events})
-    lines = {name: axes.axvline(time, color=palette[name], linewidth=1.2, zorder=1) for time, name in events}
+    lines = {name: axes.axvline(time, color=palette[name], linewidth=1.2) for time, name in events}
     names = sorted(lines)
     labels = [f" {short(name)}" for name in names]  # Matplotlib hides a label that starts with "_"
     axes.legend([lines[name] for name in names], labels, loc="lower left", bbox_to_anchor=(0, 1), ncols=6)
