@@ -33,6 +33,7 @@ _STATED_RATE = re.compile(
     r"|\btime:(?=[\d.]+hz))(\d+(?:[.,]\d+)?)(?![.,]?\d| ?k)",
     re.IGNORECASE,
 )
+_CLOCK = re.compile(r"(?:(\d\d?):)?(\d\d?):(\d\d(?:[.,]\d+)?)")
 _LIKELY_RATES = (20, 20_000)
 _NOT_RISING = "its times do not rise steadily. Sort the rows by time, or export them with all their digits."
 
@@ -118,16 +119,13 @@ def _uncertainty(times: Times, gaps: Samples) -> float:
 
 def _times(table: Table, columns: Columns) -> tuple[Times, float | None]:
     """Numbers as they are, or clock times as seconds; and their unit in seconds, if that is known."""
-    import pandas as pd
-
     column = columns.time or 0
     if ":" in str(table.cells[column].iloc[0]):
         # The date is left aside: its order of day and month is unknown, and no run lasts a day.
-        clock = pd.Series(table.texts(column)).str.extract(r"(?:(\d\d?):)?(\d\d?):(\d\d(?:[.,]\d+)?)")
-        hours, minutes, seconds = (clock[part].str.replace(",", ".").astype(float).to_numpy() for part in range(3))
-        times, unit = np.nan_to_num(hours) * 3600 + minutes * 60 + seconds, 1.0
+        texts = list(map(str, table.cells[column].tolist()))
+        times, unit = np.fromiter(map(_seconds_of, texts), float, len(texts)), 1.0
         if np.isfinite(times).all():
-            times = np.unwrap(times, period=3600 if np.isnan(hours[0]) else 12 * 3600)
+            times = np.unwrap(times, period=12 * 3600 if texts[0].count(":") > 1 else 3600)
     else:
         times, name = table.numbers(column), columns.names[column].casefold()
         unit = SECONDS.get(columns.units[column].casefold(), float(name == "seconds" or name.endswith("hz")))
@@ -135,6 +133,11 @@ def _times(table: Table, columns: Columns) -> tuple[Times, float | None]:
     if not np.isfinite(times).all():
         raise table.error(int(np.isfinite(times).argmin()), f"{table.label(column)} holds no time. Correct the row.")
     return times, unit or None
+
+
+def _seconds_of(text: str) -> float:
+    found = _CLOCK.search(text)
+    return int(found[1] or 0) * 3600 + int(found[2]) * 60 + float(found[3].replace(",", ".")) if found else np.nan
 
 
 def _counts_rows(times: Times) -> bool:
