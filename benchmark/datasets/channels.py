@@ -3,6 +3,9 @@
 import re
 from collections.abc import Sequence
 
+import numpy as np
+from numpy.typing import NDArray
+
 from benchmark.definitions.text import narrow
 from benchmark.errors import InputError
 
@@ -33,6 +36,12 @@ def match_channels(wanted: Sequence[str], available: Sequence[str]) -> list[int 
                     raise InputError(f"the channel {name!r} could be {rivals}. Write its full name, or exclude one.")
                 found[index] = positions[0]
     return found
+
+
+def mostly_missing(signal: NDArray[np.float64]) -> NDArray[np.bool_]:
+    """The channels of (..., channels, samples) that lack over half of their samples more than the best one does."""
+    missing = np.moveaxis(~np.isfinite(signal), -2, 0).reshape(signal.shape[-2], -1).mean(axis=1)
+    return np.asarray(missing > missing.min() + 0.5)
 
 
 def _bare(name: str) -> str:

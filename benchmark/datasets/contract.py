@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from benchmark.console import Table
 from benchmark.datasets.base import Dataset
-from benchmark.datasets.channels import channel_key
+from benchmark.datasets.channels import channel_key, mostly_missing
 from benchmark.datasets.own.files import Files
 from benchmark.datasets.own.labelling import Unused, tally
 from benchmark.datasets.readers.units import INFERRED, PLAUSIBLE, amplitude
@@ -25,6 +25,7 @@ from benchmark.errors import InputError, describe, suggest
 _ERP_CLASSES = ({"Target", "NonTarget"}, {"Error", "Correct"})
 _FEWEST_TRIALS = 5  # of a class, for five folds
 _MEASURED_TRIALS = 20  # of a run
+_NOT_NUMBERS = "holding values that are not numbers"
 
 
 @dataclass
@@ -216,23 +217,42 @@ class _Checker:
         summary = self.sessions.setdefault((run.subject, run.session), SessionSummary(run.subject, run.session))
         summary.runs += 1
         if isinstance(run, CutRecording):
-            labels, channels, sfreq, trials = list(run.labels), list(run.channels), run.sfreq, run.data
+            sfreq, names, bad = run.sfreq, list(run.channels), run.info["bads"] if run.info else ()
+            signal = run.data
         else:
-            kinds = zip(run.raw.ch_names, run.raw.get_channel_types(), strict=True)
-            channels = [name for name, kind in kinds if kind == "eeg" and name not in run.raw.info["bads"]]
-            sfreq = float(run.raw.info["sfreq"])
-            labels, trials = self._cut(run, channels, source)
+            sfreq, bad = float(run.raw.info["sfreq"]), run.raw.info["bads"]
+            picks = [at for at, kind in enumerate(run.raw.get_channel_types()) if kind == "eeg"]
+            names, signal = [run.raw.ch_names[at] for at in picks], run.raw.get_data(picks, verbose="error")
+        if not signal.size:
+            return
+        is_good = ~np.isin(names, bad) & ~mostly_missing(signal)
+        channels = [name for name, good in zip(names, is_good, strict=True) if good]
+        if not channels:
+            self.problems.append(f"{source}: all its channels are bad. Leave the recording out.")
+            return
+        if len(channels) < len(names):
+            others, signal = ", ".join(name for name in names if name not in channels), signal[..., is_good, :]
+            self.notes.append(
+                f"{source}: {others}: marked bad or mostly not numbers, and not counted here. The paradigm's "
+                "'bad_channels' drops or repairs them."
+            )
+        if isinstance(run, CutRecording):
+            whole = np.flatnonzero(np.isfinite(signal).all(axis=(1, 2)))
+            labels, trials = [run.labels[at] for at in whole], signal[whole[:_MEASURED_TRIALS]]
+            trials = trials * (run.to_microvolts / 1e6)
+            if lost := len(signal) - len(whole):
+                self.notes.append(f"{source}: {lost} trial(s) left out: {_NOT_NUMBERS}.")
+        else:
+            labels, trials = self._cut(run, signal, source)
         if not labels:
+            if not np.isfinite(signal).all() and (isinstance(run, CutRecording) or run.events):
+                self.problems.append(f"{source}: holds values that are not numbers, and no whole trial. Leave it out.")
             return
         summary.trials.update(labels)
         summary.rates.add(sfreq)
         summary.channels.add(len(channels))
         self.first_with_rate.setdefault(sfreq, source)
         self.first_with_channels.setdefault(frozenset(map(channel_key, channels)), source)
-        if not np.isfinite(trials).all():
-            self.problems.append(f"{source}: holds values that are not numbers. Mark those spans as bad, or fill them.")
-            return
-        trials = trials[:_MEASURED_TRIALS]
         summary.microvolts.append((size := amplitude(trials)) * 1e6)
         if size and not PLAUSIBLE[0] <= size <= PLAUSIBLE[1] and not any("for EEG" in note for note in run.notes):
             self.notes.append(f"{self.dataset.name}: the amplitude is not that of EEG in volts. Check the unit.")
@@ -244,7 +264,7 @@ class _Checker:
                 f"{source} has the same signal as {twin}. Remove one, or test trials are seen in training."
             )
 
-    def _cut(self, run: Recording, channels: list[str], source: str) -> tuple[list[str], NDArray[np.float64]]:
+    def _cut(self, run: Recording, signal: NDArray[np.float64], source: str) -> tuple[list[str], NDArray[np.float64]]:
         """The labels of the usable trials, and the signal of the first few."""
         raw, sfreq = run.raw, run.raw.info["sfreq"]
         first, last = (round(time * sfreq) for time in self.dataset.interval)
@@ -252,6 +272,12 @@ class _Checker:
         is_bad = np.array([text.lower().startswith("bad") for text in found.description], dtype=bool)
         bad_starts = (found.onset[is_bad] - raw.first_time) * sfreq
         bad_stops = bad_starts + found.duration[is_bad] * sfreq
+        holes = np.flatnonzero(~np.isfinite(signal).all(axis=0))
+        if holes.size:
+            self.notes.append(
+                f"{source}: {holes.size / sfreq:.3g} s hold values that are not numbers, the first at "
+                f"{holes[0] / sfreq:.1f} s. Only the trials that touch them are left out."
+            )
         kept, previous = [], None
         dropped: Counter[str] = Counter()
         for event in sorted(run.events, key=lambda event: event.sample):
@@ -264,15 +290,15 @@ class _Checker:
                 dropped["cut short by the start or end of the file"] += 1
             elif np.any((bad_starts < stop) & (bad_stops > start)):
                 dropped["touching a gap or a span marked bad"] += 1
+            elif np.searchsorted(holes, start) < np.searchsorted(holes, stop):
+                dropped[_NOT_NUMBERS] += 1
             else:
                 kept.append(event)
             previous = event.sample
         self.notes += [f"{source}: {count} trial(s) left out: {why}." for why, count in dropped.items()]
         if not kept:
             return [], np.empty((0, 0, 0))
-        signal = raw.get_data([raw.ch_names.index(name) for name in channels], verbose="error")
         length = min(last - first + 1, raw.n_times)
         starts = [min(max(event.sample + first, 0), raw.n_times - length) for event in kept[:_MEASURED_TRIALS]]
         trials = np.stack([signal[:, start : start + length] for start in starts])
-        # A filter would spread a NaN anywhere in the run over all of it.
-        return [event.name for event in kept], trials if np.isfinite(signal).all() else trials * np.nan
+        return [event.name for event in kept], trials

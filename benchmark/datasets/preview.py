@@ -62,8 +62,8 @@ def _of_recording(run: Recording, title: str) -> Preview:
 def _of_trials(run: CutRecording, title: str) -> Preview:
     length = run.data.shape[2] / run.sfreq
     count = int(np.clip(_SECONDS // length, 1, 20))
-    shown = 1e6 * np.concatenate(run.data[:count], axis=1)
-    frequencies, power = _spectrum(1e6 * run.data[: max(1, int(_SPECTRUM_SECONDS // length))], run.sfreq)
+    shown = run.to_microvolts * np.concatenate(run.data[:count], axis=1)
+    frequencies, power = _spectrum(run.to_microvolts * run.data[: int(_SPECTRUM_SECONDS // length) + 1], run.sfreq)
     bad = run.info["bads"] if run.info else ()
     return Preview(
         title=title,

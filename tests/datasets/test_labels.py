@@ -172,3 +172,24 @@ def test_every_event_is_used_or_counted(tmp_path):
     assert [note.count("1 trial(s) left out") for note in check.notes] == [1, 1, 0]
     assert check.notes[-1] == "4 event(s) have no class and are not used: 'start' x2, '3' x2."
     assert sum("'start', '3' have no class" in note for note in trials_of(dataset).notes) == 1
+
+
+def test_saved_epochs_keep_their_bad_channels_and_count_time_from_the_event(tmp_path):
+    events = np.c_[SAMPLES, 0 * CODES, CODES]
+    epochs = mne.Epochs(raw_of(), events, tmin=-0.25, tmax=0.75, baseline=None, preload=True, verbose="error")
+    epochs.info["bads"] = ["Cz"]
+    (tmp_path / "rec").mkdir()
+    epochs.save(tmp_path / "rec/a-epo.fif", fmt="double", verbose="error")
+    dataset, _ = drafted(tmp_path / "rec", tmp_path)
+    assert (trials_of(dataset).channels, check_dataset(dataset).sessions[0].channels) == (("C3", "C4"), {2})
+    kept = trials_of(dataset, bad_channels="keep", window=(0.25, 0.5))
+    np.testing.assert_allclose(kept.data, 1e6 * epochs.crop(0.25, 0.5).get_data())
+
+
+def test_check_counts_the_trials_that_a_paradigm_gets_around_values_that_are_not_numbers():
+    data = microvolts()
+    data[0, SAMPLES[2] + 5 : SAMPLES[2] + 9], data[1, 100:] = np.nan, np.nan
+    check = check_dataset(dataset := in_memory(raw_of(data), events=CLASSES, interval=(0, 1)))
+    (session,) = check.sessions
+    assert (check.problems, session.trials.total(), session.channels) == ((), len(SAMPLES) - 1, {2})
+    assert trials_of(dataset).data.shape[:2] == (len(SAMPLES) - 1, 2)

@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import field_validator
 
 from benchmark.datasets.base import Dataset
+from benchmark.datasets.channels import mostly_missing
 from benchmark.datasets.own.labelling import (
     Picked,
     Unused,
@@ -205,12 +206,12 @@ class OwnData(Hints, Dataset):
         if self.channels is not None and list(self.channels) != signal.channels and not signal.is_renamed:
             signal.channels = channel_names(len(signal.channels), self.channels, signal.channels)
         kept = self._kept(signal.channels, signal.excluded, notes)
+        bad: list[str] = []
         if signal.info:  # a table of BIDS may have changed it
             rows = list(zip(signal.channels, signal.info.ch_names, signal.info.get_channel_types(), strict=True))
-            bad = [name for name, own, kind in rows if own in signal.info["bads"] and kind == "eeg"]
-            kept = [name for name, _, kind in rows if name in kept and kind == "eeg" and name not in bad]
-            notes += [f"Channels marked as bad were left out: {', '.join(bad)}."] if bad else []
-        if not kept:
+            bad = [name for name, own, _ in rows if own in signal.info["bads"]]
+            kept = [name for name, _, kind in rows if name in kept and kind == "eeg"]
+        if set(kept) <= set(bad):
             raise InputError("has no EEG channel left to use. Shorten 'exclude_channels'.")
         codes = codes_of(self.events)
         # Epochs have a name and a number for each trial: whichever names more classes is meant.
@@ -219,11 +220,12 @@ class OwnData(Hints, Dataset):
         unused.update(text or "no label" for text in texts if text not in classes)
         data = signal.data[:, [signal.channels.index(name) for name in kept]]
         is_wanted = np.array([text in classes for text in texts], dtype=bool)
-        is_whole = np.isfinite(data).all(axis=(1, 2))
+        is_good = ~np.isin(kept, bad) & ~mostly_missing(data)  # the paradigm deals with the others
+        is_whole = np.isfinite(data)[:, is_good].all(axis=(1, 2))
         if broken := np.sum(is_wanted & ~is_whole):
             notes.append(f"{broken} trial(s) left out: they hold values that are not numbers.")
         trials = np.flatnonzero(is_wanted & is_whole)
-        notes += doubt_about(amplitude(data[trials[:50]]))
+        notes += doubt_about(amplitude(data[trials[:50]][:, is_good]))
         return CutRecording(
             data=data[trials] if len(trials) < len(data) else data,
             sfreq=signal.sfreq,

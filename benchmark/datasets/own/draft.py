@@ -61,6 +61,8 @@ def draft_dataset(name: str, folder: Path, target: Path) -> str:
     lines = [f"name: {_yaml(name)}", *(["type: bids"] if isinstance(dataset, Bids) else [])]
     lines += [f"paradigm: {found.paradigm}  # imagery, ssvep, p300 or state", f"files: {_yaml(files)}"]
     lines += [*_event_lines(found, runs[-1].signal.classes, "arrays" in keys), _interval_line(found, runs, has_rate)]
+    if any(isinstance(run.signal, Cut) for run in runs):
+        lines.append("times_from: event  # a paradigm's window and baseline count from the event, as in MNE")
     lines += [f"{key}: {_yaml(value)}" for key, value in keys.items() if value is not None]
     lines += [] if has_rate else ["sfreq:  # the files state no sampling rate: write it here, in hertz"]
     if auxiliary := [channel for channel in _channels(runs[0]) if re.search(r"\baux", channel, re.IGNORECASE)]:

@@ -215,7 +215,7 @@ def _as_single_trials(
                 if any(is_bad_span(text) for text in raw.crop(0, raw.times[length - 1]).annotations.description):
                     yield run  # and is counted as lost
                     continue
-                picks = mne.pick_types(raw.info, eeg=True, exclude="bads")
+                picks = mne.pick_types(raw.info, eeg=True, exclude=())
                 run = CutRecording(
                     **{name: getattr(run, name) for name in ("subject", "session", "run", "source", "notes")},
                     data=raw.get_data(picks, verbose="error")[None],

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Any, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -33,6 +33,8 @@ _RUNS = {
 
 class Physionet(Dataset):
     """109 subjects, 64 channels, one session. A run is named by the number in its file's name."""
+
+    standard_positions: ClassVar[bool] = True
 
     task: Literal["imagined", "executed", "both", "eyes"] = "imagined"
     """Imagined or executed movements, both pooled, or a minute each with eyes open and closed."""

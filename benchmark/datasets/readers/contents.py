@@ -143,7 +143,7 @@ class Cut:
     blocks: list[str] | None = None
     notes: list[str] = field(default_factory=list)
     excluded: list[str] = field(default_factory=list)
-    """Channels that were passed over, as they are not good EEG."""
+    """Channels that were passed over, as they are not EEG."""
     is_renamed: bool = False
     """The reader has applied `channels`."""
     info: "mne.Info | None" = None

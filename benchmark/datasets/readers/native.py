@@ -91,9 +91,7 @@ def cut_of(epochs: "mne.BaseEpochs", hints: Hints, stated: float = 1.0) -> Cut:
 
     kinds = dict(zip(epochs.ch_names, epochs.get_channel_types(), strict=True))
     channels = [name for name, kind in kinds.items() if _is_eeg(name, kind, hints)]
-    bad = [name for name in channels if name in epochs.info["bads"]]
-    channels = [name for name in channels if name not in bad]
-    if not channels:
+    if set(channels) <= set(epochs.info["bads"]):
         raise InputError("holds no good EEG channel. Check that it is the right file, and its channel types.")
     data = epochs.get_data(picks=channels)  # first, since loading drops rejected epochs from `events`
     name_of = {code: name for name, code in epochs.event_id.items()}
@@ -108,5 +106,4 @@ def cut_of(epochs: "mne.BaseEpochs", hints: Hints, stated: float = 1.0) -> Cut:
         start=float(epochs.tmin),
         info=mne.pick_info(epochs.info, [epochs.ch_names.index(name) for name in channels], verbose="error"),
         excluded=[name for name in epochs.ch_names if name not in channels],
-        notes=[f"Channels marked as bad were left out: {', '.join(bad)}."] if bad else [],
     )
