@@ -19,7 +19,7 @@ from benchmark.definitions.lookup import KINDS, YAML_SUFFIXES, files_in, find, l
 from benchmark.definitions.pipelines import load_pipelines, pipeline_files
 from benchmark.definitions.registry import find_type
 from benchmark.engine.fitting import Engine
-from benchmark.engine.fold import Fit
+from benchmark.engine.fold import Declined, Fit
 from benchmark.errors import InputError, Unsuitable, suggest
 from benchmark.evaluations.base import Evaluation
 from benchmark.evaluations.load import load_evaluation
@@ -154,7 +154,22 @@ def _kind_of_object(item: Any) -> str:
         return "pipelines"
     if isinstance(item, Paradigm) or is_moabb_paradigm(item):
         return "paradigms"
-    return "evaluations" if hasattr(item, "split") and not isinstance(item, str) else "datasets"
+    module = (item if isinstance(item, type) else type(item)).__module__
+    if module.startswith("moabb.evaluations") or (hasattr(item, "split") and not isinstance(item, str)):
+        return "evaluations"
+    return (isinstance(item, Mapping) and _kind_by_type(item, Path())) or "datasets"
+
+
+def _kind_by_type(keys: Mapping[str, Any], folder: Path) -> str | None:
+    bases = {"datasets": Dataset, "paradigms": Paradigm, "evaluations": Evaluation}
+    for kind, base in bases.items():
+        if isinstance(keys.get("extends"), str | Path) and find(kind, str(keys["extends"]), folder):
+            return kind
+        if isinstance(keys.get("type"), str) and not isinstance(
+            call(find_type, (base, keys["type"], OwnCode(folder))), Failed
+        ):
+            return kind
+    return None
 
 
 def _kind_of(path: Path) -> str:
@@ -170,14 +185,8 @@ def _kind_of(path: Path) -> str:
         return "pipelines"
     if keys.keys() & {"files", "events", "interval", "paradigm"}:
         return "datasets"
-    bases = {"datasets": Dataset, "paradigms": Paradigm, "evaluations": Evaluation}
-    for kind, base in bases.items():
-        if "extends" in keys and find(kind, str(keys["extends"]), path.parent):
-            return kind
-        if isinstance(keys.get("type"), str) and not isinstance(
-            call(find_type, (base, keys["type"], OwnCode(path.parent))), Failed
-        ):
-            return kind
+    if kind := _kind_by_type(keys, path.parent):
+        return kind
     if path.parent.name in KINDS:
         return path.parent.name
     if "extends" in keys:
@@ -203,6 +212,8 @@ def _try_pipeline(given: Any, options: Options) -> str:
     trials, _ = TrialLoader(experiment.dataset, experiment.paradigm, experiment.subjects[0], options.seed).load()
     fold = make_folds(experiment, trials.origins, options.seed)[0][0]
     fits = [Engine(trials, options.seed).fit(pipelines, [(fold, [0])])[0][0] for _ in range(2)]
+    if isinstance(fits[0], Declined):
+        return f"{name} is valid. It was not fitted, since it does not apply within a session: {fits[0]}{notes}"
     if not isinstance(fits[0], Fit) or not isinstance(fits[1], Fit):
         shape = " x ".join(map(str, trials.data.shape))
         raise InputError(f"{path}: fails on simulated trials of {shape}. {next(f for f in fits if isinstance(f, str))}")

@@ -7,6 +7,7 @@ import json
 import zipfile
 
 import moabb.datasets
+import moabb.paradigms
 import numpy as np
 import pytest
 from moabb.utils import get_download_provider
@@ -16,6 +17,8 @@ from benchmark.datasets.locks import has_locks, lock_for
 from benchmark.datasets.public import catalogue
 from benchmark.datasets.public.moabb_guard import guarded
 from benchmark.errors import InputError
+from benchmark.paradigms.cutting import cut_subject
+from benchmark.paradigms.load import load_paradigm
 from tests.datasets.exports import cell
 from tests.datasets.test_catalogue import FISTS, _no_downloads, load, write_bnci  # noqa: F401
 
@@ -56,6 +59,22 @@ def test_stiegers_trials_are_those_that_last_for_the_interval_and_need_no_networ
 def test_a_subject_that_is_not_on_disk_needs_the_network(stieger):
     with pytest.raises(InputError, match=r"subject 2: .*figshare.* forbids downloads"):
         list(defined(stieger, source="Stieger2021").recordings("2", FISTS))
+
+
+@pytest.mark.parametrize(
+    ("modalities", "channels", "count"),
+    [(True, None, 25), ({"eog": True}, None, 3), (False, ["C3", "EOG1"], 2)],
+)
+def test_other_modalities_are_moabbs_and_stay_unfiltered(tmp_path, monkeypatch, modalities, channels, count):
+    for part in "TE":
+        write_bnci(tmp_path, f"001-2014/A01{part}.mat", 25, [1, 2, 2, 1])
+    monkeypatch.setenv("MNE_DATA", str(tmp_path))
+    source = moabb.datasets.BNCI2014_001(return_all_modalities=modalities)
+    expected = moabb.paradigms.LeftRightImagery(channels=channels).get_data(source, [1])[0]
+    dataset = defined(tmp_path, source="BNCI2014_001", parameters={"return_all_modalities": modalities})
+    paradigm = load_paradigm("LeftRightImagery").with_keys(**{"channels": channels} if channels else {})
+    assert expected.shape[1] == count
+    np.testing.assert_allclose(cut_subject(dataset, paradigm, "1", 0).data, expected, atol=1e-9)
 
 
 def test_nemar_is_asked_if_the_user_chose_it_and_downloads_are_allowed(tmp_path, monkeypatch):
