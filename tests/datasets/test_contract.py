@@ -55,7 +55,7 @@ def test_the_summary_of_a_sound_adapter():
         (lambda run: [replace(run, events=(Event(5, "feet"),))], {}, "feet are not classes"),
         (lambda run: [replace(run, events=(Event(10**6, "left_hand"),))], {}, "index into the data"),
         (lambda run: [replace(run, events=run.events[::2])], {}, "'right_hand' has no trial"),
-        (lambda run: [replace(run, raw=raw_of(np.where(microvolts() > 50, np.nan, 1)))], {}, "not numbers"),
+        (lambda run: [replace(run, raw=raw_of(np.where(microvolts() > 30, np.nan, 1)))], {}, "not numbers"),
         (lambda run: [cut(run, (2, 9, 1))], {}, "must be (trials, channels, samples)"),
         (lambda run: [cut(run, (2, 1, 5))], {}, "span only 0 to 0.5 s"),
         (lambda run: {}["key"], {}, "Subject 01: KeyError"),

@@ -143,7 +143,7 @@ def _is_number(cell: str, decimal: str) -> bool:
     try:
         as_number(cell, decimal)
     except ValueError:
-        return cell.strip(" -+")[:1].isdigit() and ":" not in cell
+        return cell.strip(" -+(")[:1].isdigit() and ":" not in cell
     return True
 
 
