@@ -7,3 +7,6 @@ from .mvit.pretext import PretextTraining as PretextTraining
 from .probes import FineTuning as FineTuning
 from .probes import LinearProbe as LinearProbe
 from .scalogram import Scalogram as Scalogram
+from .convnets.schirrmeister import DeepConvNet as DeepConvNet
+from .convnets.schirrmeister import ShallowConvNet as ShallowConvNet
+from .network import TorchNetwork as TorchNetwork

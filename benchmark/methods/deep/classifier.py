@@ -9,8 +9,16 @@ from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted
 
+from benchmark.definitions.fingerprint import fingerprint
+from benchmark.digests import digest
 from benchmark.errors import InputError, Unsuitable, require_extra
 from benchmark.methods.deep.training.schedule import Schedule, schedule_of
+from benchmark.methods.deep.training.validation import held_out
+
+_WITHIN_GROUPS = (
+    "no whole training subjects, sessions or stretches come near its validation_share, so the last trials of each chose "
+    "the epoch."
+)
 
 
 class TorchClassifier(ClassifierMixin, BaseEstimator):
@@ -54,6 +62,8 @@ class TorchClassifier(ClassifierMixin, BaseEstimator):
     """Go on from the last fit's weights and calibration. A layer whose shape has changed starts anew."""
     min_trials: int = 0
     """A run skips the pipeline where a training set has fewer trials of some class."""
+    smallest_batch: int = 1
+    """An epoch's last batch is left out if it has fewer trials."""
 
     def build(self, shape: tuple[int, ...], n_classes: int) -> Any:
         """Make the network, with random weights. torch is seeded.
@@ -144,7 +154,8 @@ class TorchClassifier(ClassifierMixin, BaseEstimator):
         X_val, y_val : array-like, optional
             Trials and labels that choose the epoch. Default: `validation_share` of the training trials.
         groups : array-like of shape (trials,), optional
-            The subject, session or stretch of each trial. Whole groups are held out to validate.
+            The subject, session or stretch of each trial. Whole groups are held out to validate if they come near
+            `validation_share`, and otherwise the last trials of each.
 
         Returns
         -------
@@ -158,8 +169,11 @@ class TorchClassifier(ClassifierMixin, BaseEstimator):
         if len(X) != len(labels) or len(self.classes_) < 2:
             raise InputError(f"{type(self).__name__} needs one label for each trial, and two classes at the least.")
         self.seed_ = seed_of(self.random_state)
+        facts: dict[str, Any] = {"seed": self.seed_}
         if X_val is None:
             held = held_out(labels, groups, self.validation_share, self.seed_)
+            if groups is not None and np.isin(np.asarray(groups)[held], np.asarray(groups)[~held]).any():
+                facts["notes"] = [_WITHIN_GROUPS]
             X, labels, X_val, labels_val = X[~held], labels[~held], X[held], labels[held]
         else:
             known = np.isin(np.asarray(y_val), self.classes_)
@@ -174,8 +188,14 @@ class TorchClassifier(ClassifierMixin, BaseEstimator):
         shapes = {name: value.shape for name, value in self.module_.state_dict().items()}
         kept = {name: value for name, value in earlier.items() if shapes.get(name) == value.shape}
         self.module_.load_state_dict(kept, strict=False)
-        self.training_record_ = self.train(training, validation)
+        if origin := self._origin():
+            facts |= {"pretext": origin[0], "twin": twin_key(self, origin[1], X, labels)}
+        self.training_record_ = self.train(training, validation) | facts | {"validation_trials": len(labels_val)}
         return self
+
+    def _origin(self) -> tuple[str, Any] | None:
+        """For a network that may start from a checkpoint: how it was pre-trained or `none`, and all its other settings."""
+        return None
 
     def train(self, training: tuple[Any, Any], validation: tuple[Any, Any] | None) -> dict[str, Any]:
         """Train `module_` in place.
@@ -205,6 +225,7 @@ class TorchClassifier(ClassifierMixin, BaseEstimator):
             seed=self.seed_,
             summarise=with_auc,
             processes=alone(self.device),
+            smallest_batch=self.smallest_batch,
         ).record()
 
     def decision_function(self, X: ArrayLike) -> NDArray[np.float64]:
@@ -264,25 +285,12 @@ class TorchClassifier(ClassifierMixin, BaseEstimator):
         return apply(self.module_, self._inputs(X), self.schedule().batch_size)
 
 
+def twin_key(model: TorchClassifier, settings: Any, X: NDArray[Any], labels: NDArray[Any]) -> str:
+    """Equal for two fits that differ in nothing but their pre-training."""
+    return digest(fingerprint([type(model), settings]), model.seed_, X, labels)
+
+
 def seed_of(random_state: Any) -> int:
     if isinstance(random_state, int | np.integer):
         return int(random_state)
     return int(check_random_state(random_state).randint(2**31))
-
-
-def held_out(labels: NDArray[np.intp], groups: ArrayLike | None, share: float, seed: int) -> NDArray[np.bool_]:
-    """About `share` of the trials, as whole groups, such that every class keeps a trial to train on."""
-    if not 0 <= share < 1:
-        raise InputError(f"validation_share is {share!r}. Give a share from 0 up to, but not including, 1.")
-    group_of = np.arange(len(labels)) if groups is None else np.unique(np.asarray(groups), return_inverse=True)[1]
-    counts = np.zeros((group_of.max() + 1, labels.max() + 1), int)
-    np.add.at(counts, (group_of, labels), 1)
-    total, taken, chosen = counts.sum(axis=0), np.zeros(counts.shape[1], int), []
-    for group in np.random.default_rng(seed).permutation(len(counts)):
-        after = taken + counts[group]
-        # A group is taken if it brings the classes nearer their quotas, or holds the first trial of a class.
-        nearer = np.abs(after - share * total).sum() < np.abs(taken - share * total).sum()
-        if share and (after < total).all() and (nearer or (counts[group] > 0)[taken == 0].any()):
-            taken = after
-            chosen.append(group)
-    return np.isin(group_of, chosen)

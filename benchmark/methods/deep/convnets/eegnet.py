@@ -2,11 +2,11 @@
 
 from typing import Any
 
-import numpy as np
 from numpy.typing import NDArray
 
 from benchmark.errors import InputError
 from benchmark.methods.deep.classifier import TorchClassifier
+from benchmark.methods.deep.scaling import at_rate, spread_of, standardised
 
 RATE = 128.0
 """The sampling rate that the published kernel and pooling sizes are meant for."""
@@ -110,13 +110,10 @@ class EEGNet(TorchClassifier):
     def calibrate(self, X: NDArray[Any]) -> None:
         if X.ndim != 3:
             raise InputError(f"EEGNet takes (trials, channels, samples), not {X.shape}. Use no filter bank.")
-        self.spread_ = float(np.sqrt(X.var(axis=2).mean())) or 1.0
+        self.spread_ = spread_of(X)
 
     def prepare(self, X: NDArray[Any]) -> NDArray[Any]:
-        from benchmark.cleaning.steps.resampling import rate_ratio, resample
-
-        rows = resample(X.reshape(-1, X.shape[2]), rate_ratio(self.sfreq or RATE, RATE))
-        return np.asarray((rows - rows.mean(axis=1, keepdims=True)) / self.spread_).reshape(*X.shape[:2], -1)
+        return standardised(at_rate(X, self.sfreq, RATE), self.spread_)
 
     def build(self, shape: tuple[int, ...], n_classes: int) -> Any:
         from benchmark.methods.deep.convnets.eegnet_network import EEGNetwork

@@ -1,5 +1,6 @@
 """The multi-channel vision transformer as a classifier of trials."""
 
+import json
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -195,6 +196,12 @@ class MViT(TorchClassifier):
                 weights |= network.output.state_dict(prefix="output.")
             network.load_state_dict(weights)
         return network
+
+    def _origin(self) -> tuple[str, Any]:
+        settings = self.get_params(deep=False) | {name: self.config_[name] for name in ("size", "scalogram")}
+        header = self._header()
+        pretext = header.training.get("identity", {}).get("pretext", "checkpoint") if header else "none"
+        return pretext, json.dumps(settings | {"checkpoint": None}, sort_keys=True, default=str)
 
     def _header(self) -> Header | None:
         if self.checkpoint is None:

@@ -10,12 +10,13 @@ from sklearn.base import clone
 
 from benchmark.digests import digest
 from benchmark.errors import InputError, Unsuitable
-from benchmark.methods.deep.classifier import TorchClassifier, held_out, seed_of
+from benchmark.methods.deep.classifier import TorchClassifier, seed_of, twin_key
 from benchmark.methods.deep.mvit.pretext_tasks import name_of, pretext_set, schedule
 from benchmark.methods.deep.mvit.pretext_windows import read_subjects, read_windows
 from benchmark.methods.deep.seen import seen_warnings
 from benchmark.methods.deep.training.checkpoint import Header
 from benchmark.methods.deep.training.schedule import Schedule
+from benchmark.methods.deep.training.validation import held_out, whole_groups
 
 _HIDING, _ALTERING = range(2)  # streams of random numbers
 _VALIDATION_SHARE = 0.2
@@ -168,6 +169,7 @@ class PretextTraining(TorchClassifier):
         model.fit(X[kept], y[kept], X_val, y_val, None if groups is None else groups[kept])
         self.classes_, self.module_ = model.classes_, model.module_
         facts = {"pretext": name_of(self.pretext), "seed": self.seed_, "labelled": int(kept.sum())}
+        facts["twin"] = twin_key(self, [clone(self.model), self.hide_labels], X, y)
         self.training_record_ = model.training_record_ | facts | {"pretraining": records}
         return self
 
@@ -194,7 +196,7 @@ class PretextTraining(TorchClassifier):
             more, subjects = read_windows(self.unlabelled, X.shape[1:], self.sfreq, self.channels)
             windows = np.concatenate([windows, more])
             owners = np.concatenate([owners, len(X) + np.unique(subjects, return_inverse=True)[1]])
-        held = validation_windows(owners, self.seed_)
+        held = validation_windows(owners, self.seed_, held_out)
         yield from pretext_tasks_on(windows, held, self.pretext, self.pretext_epochs, self.most_channels, self.seed_)
 
 
@@ -207,10 +209,10 @@ def hidden_trials(labels: NDArray[Any], share: float, random: np.random.Generato
     return hidden
 
 
-def validation_windows(owners: NDArray[Any], seed: int) -> NDArray[np.bool_]:
-    """About a fifth of the windows: those of whole subjects or stretches if there are several, else the last ones."""
+def validation_windows(owners: NDArray[Any], seed: int, choose: Any = whole_groups) -> NDArray[np.bool_]:
+    """About a fifth of the windows, and four at the least. A checkpoint names who validated, so it takes whole people."""
     count = len(owners)
-    held = held_out(np.zeros(count, np.intp), owners, _VALIDATION_SHARE, seed) if count else np.zeros(0, bool)
+    held = choose(np.zeros(count, np.intp), owners, _VALIDATION_SHARE, seed) if count else np.zeros(0, bool)
     if 4 <= held.sum() <= count - 4:
         return held
     return np.arange(count) >= count - max(4, round(_VALIDATION_SHARE * count))

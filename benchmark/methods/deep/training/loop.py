@@ -77,6 +77,7 @@ def train(
     processes: ProcessGroup | None = None,
     resume: Resume | None = None,
     on_point: Callable[[History], None] | None = None,
+    smallest_batch: int = 1,
 ) -> History:
     """Train `module` in place, and leave it in eval mode with the weights of the lowest validation loss.
 
@@ -85,7 +86,7 @@ def train(
     `rate_factor` scales the learning rate of each parameter, by its name.
     """
     processes = processes or alone()
-    per_epoch = _updates_per_epoch(len(examples), schedule.batch_size, processes.size)
+    per_epoch = _updates_per_epoch(len(examples), schedule.batch_size, processes.size, smallest_batch)
     steps = per_epoch * schedule.epochs
     module.to(processes.device)
     optimizer = _optimizer(module, schedule, rate_factor)
@@ -198,14 +199,15 @@ class _WithObjective(nn.Module):
         return dict(self.objective(self.module, *batch))
 
 
-def _updates_per_epoch(count: int, batch_size: int, processes: int) -> int:
+def _updates_per_epoch(count: int, batch_size: int, processes: int, smallest: int) -> int:
     if min(count, batch_size) < processes:
         raise InputError(
             f"{count} training examples in batches of {batch_size} are too few for {processes} process(es). "
             "Each needs one example per batch at the least."
         )
     whole, rest = divmod(count, batch_size)
-    return whole + (rest >= processes)  # a last batch that would leave a process idle is left out
+    # A last batch that would leave a process idle is left out.
+    return max(whole + (rest >= processes * smallest), 1)
 
 
 def _optimizer(module: nn.Module, schedule: Schedule, rate_factor: Callable[[str], float]) -> torch.optim.Optimizer:
