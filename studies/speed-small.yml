@@ -51,6 +51,7 @@ pipelines:
         parameters: {checkpoint: "{out}/bendr-baseline/checkpoint.safetensors"}
       - *probe
   - name: Random (control)
+    seeds: 5
     paradigms: *paradigms
     citations: *sources
     pipeline:

@@ -4,6 +4,7 @@ paradigms: [SPEED-Imagery, SPEED-ErrP, SPEED-State]
 citations:
   - https://doi.org/10.3389/fnhum.2021.653659
   - https://arxiv.org/abs/2408.08065
+seeds: 5  # one draw of random weights may be a lucky one
 pipeline:
   - name: BendrEncoder
     from: benchmark.methods.deep

@@ -2,9 +2,10 @@ import numpy as np
 import pandas as pd
 from scipy.stats import zscore
 
+from benchmark.papers.pretext.arms import compare
 from benchmark.papers.pretext.plots import plot_comparison
 from benchmark.papers.pretext.tables import tables_of
-from benchmark.statistics.convergence import MEASURES, compare
+from benchmark.statistics.convergence import MEASURES
 
 # The epochs of convergence in Bary and Macq's table II: mean and standard deviation of 17 runs.
 PAPER = {
@@ -24,7 +25,7 @@ def like_the_paper():
         for arm, (mean, sd) in PAPER.items()
         for step in spread
     ]
-    return compare(pd.DataFrame([row | {"pretraining": []} for row in rows]))
+    return compare(pd.DataFrame([row | {"pretraining": [], "twin": str(n % 17)} for n, row in enumerate(rows)]))
 
 
 def test_the_papers_runs_give_the_papers_column():

@@ -1,12 +1,12 @@
 from .bendr.encoder import BendrEncoder as BendrEncoder
 from .classifier import TorchClassifier as TorchClassifier
 from .convnets.eegnet import EEGNet as EEGNet
+from .convnets.schirrmeister import DeepConvNet as DeepConvNet
+from .convnets.schirrmeister import ShallowConvNet as ShallowConvNet
 from .encoders import TorchEncoder as TorchEncoder
 from .mvit.classifier import MViT as MViT
 from .mvit.pretext import PretextTraining as PretextTraining
+from .network import TorchNetwork as TorchNetwork
 from .probes import FineTuning as FineTuning
 from .probes import LinearProbe as LinearProbe
 from .scalogram import Scalogram as Scalogram
-from .convnets.schirrmeister import DeepConvNet as DeepConvNet
-from .convnets.schirrmeister import ShallowConvNet as ShallowConvNet
-from .network import TorchNetwork as TorchNetwork

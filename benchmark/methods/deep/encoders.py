@@ -1,154 +1,20 @@
-"""Frozen networks as pipeline steps. They learn nothing, so the engine embeds each trial once for all folds."""
+"""Any torch module with saved weights as a frozen step."""
 
-from collections.abc import Callable
-from pathlib import Path
+from collections.abc import Callable, Sequence
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from sklearn.base import BaseEstimator, TransformerMixin
-from sklearn.utils.validation import check_is_fitted
 
-from benchmark.errors import InputError, Unsuitable, require_extra
-from benchmark.methods.deep.classifier import seed_of
+from benchmark.datasets.channels import match_channels
+from benchmark.errors import InputError, suggest
+from benchmark.methods.deep.arguments import Sizes, check_maker, filled, make, name_of, parameters_of, wanted
+from benchmark.methods.deep.frozen import FrozenEncoder
+from benchmark.methods.deep.scaling import at_rate
+from benchmark.methods.deep.training.hub import published_settings
 from benchmark.methods.deep.training.weights import load_weights
-from benchmark.paradigms.trials import Origins
 
-_BATCH = 32
-
-
-class FrozenEncoder(TransformerMixin, BaseEstimator):
-    """(trials, channels, samples) -> (trials, features). A subclass builds the network and prepares its input."""
-
-    checkpoint: str | None
-    untrained: bool
-    pool: int | None
-    device: str
-    random_state: Any
-
-    @property
-    def path(self) -> Path:
-        return Path(self.checkpoint or "").expanduser()
-
-    def build(self) -> Any:
-        """Make the network, with random weights. torch is seeded.
-
-        Returns
-        -------
-        torch.nn.Module
-        """
-        raise NotImplementedError
-
-    def load(self, network: Any) -> None:
-        """Fill in the checkpoint's weights.
-
-        Parameters
-        ----------
-        network : torch.nn.Module
-            From `build`.
-        """
-        raise NotImplementedError
-
-    def prepare(self, X: NDArray[Any]) -> NDArray[Any]:
-        """Make the network's input, treating each trial alone.
-
-        Parameters
-        ----------
-        X : ndarray of shape (trials, ...)
-            As the step gets them.
-
-        Returns
-        -------
-        ndarray of shape (trials, ...)
-        """
-        return X
-
-    def _how_to_get_weights(self) -> str:
-        return "Give the file of its weights as 'checkpoint'."
-
-    def check_ready(self) -> None:
-        """Refuse wrong parameters and a missing package or file, before any data is loaded."""
-        require_extra("deep", "torch", type(self).__name__)
-        if not (self.pool is None or (isinstance(self.pool, int) and self.pool > 0)):
-            raise InputError(f"{type(self).__name__}: pool is {self.pool!r}. Give a number of steps, or null.")
-        if self.checkpoint is None and not self.untrained:
-            raise Unsuitable(f"it has no checkpoint. {self._how_to_get_weights()}")
-        if self.checkpoint is not None and not self.path.is_file():
-            raise Unsuitable(f"there is no checkpoint at {self.path}. {self._how_to_get_weights()}")
-
-    def warnings_for(self, origins: Origins) -> list[str]:
-        """Tell what a run should warn of, such as test subjects who were seen in pre-training.
-
-        Parameters
-        ----------
-        origins : Origins
-            Of the trials that are evaluated.
-
-        Returns
-        -------
-        list of str
-        """
-        if self.untrained:
-            return ["its encoder has random weights. It is a control that shows what pre-training adds."]
-        return [f"{self.path.name} does not say whose recordings it was trained on. Check that none is a test subject."]
-
-    def network(self) -> Any:
-        """Make a new copy of the encoder, with its weights.
-
-        Returns
-        -------
-        torch.nn.Module
-            From prepared trials to one vector each, in eval mode.
-        """
-        self.check_ready()
-        from benchmark.methods.deep.pooling import Pooled
-        from benchmark.methods.deep.training.processes import seeded
-
-        with seeded(seed_of(self.random_state)):
-            network = self.build()
-        if not self.untrained:
-            self.load(network)
-        return Pooled(network, self.pool).eval()
-
-    def fit(self, X: ArrayLike, y: ArrayLike | None = None) -> Self:
-        """Load the network. Nothing is learnt from the trials.
-
-        Parameters
-        ----------
-        X, y : array-like
-            Ignored.
-
-        Returns
-        -------
-        self
-        """
-        self.module_ = self.network().requires_grad_(False)
-        return self
-
-    def transform(self, X: ArrayLike) -> NDArray[np.float64]:
-        """Embed each trial.
-
-        Parameters
-        ----------
-        X : ndarray of shape (trials, channels, samples)
-            In microvolts.
-
-        Returns
-        -------
-        ndarray of shape (trials, features)
-        """
-        check_is_fitted(self, "module_")
-        import torch
-
-        from benchmark.methods.deep.training.processes import pick_device
-
-        X, device = np.asarray(X), pick_device(self.device)
-        module, parts = self.module_.to(device).eval(), []
-        with torch.no_grad():
-            for first in range(0, len(X), _BATCH):
-                inputs = np.ascontiguousarray(self.prepare(X[first : first + _BATCH]), dtype=np.float32)
-                parts.append(module(torch.tensor(inputs, device=device)).cpu().numpy())
-        return np.concatenate(parts, dtype=np.float64)
+_HEAD_OUTPUTS = 2  # for a module that must be told of classes, though only its features are used
 
 
 class TorchEncoder(FrozenEncoder):
@@ -159,9 +25,11 @@ class TorchEncoder(FrozenEncoder):
     module : callable
         The module's class, or a function that makes it.
     arguments : dict, optional
-        Keywords for `module`.
+        Keywords for `module`. Those that it lacks are taken from a `config.json` beside the weights, or filled in from
+        the trials as by `TorchNetwork`.
     checkpoint : str, optional
-        A safetensors file or a saved state dict. No code in it is run.
+        A safetensors file, a saved state dict, a model's folder, or `hf://OWNER/MODEL` on the Hugging Face Hub. No code
+        in it is run.
     prefix : str, default ""
         Only the tensors whose names begin with it are used.
     untrained : bool, default False
@@ -174,6 +42,18 @@ class TorchEncoder(FrozenEncoder):
         `cpu`, `cuda` or `cuda:N`. `auto` takes a GPU if there is one.
     random_state : int, optional
         Decides every random choice. A run fills in its seed.
+    head : str, optional
+        The layer that classifies, such as braindecode's `final_layer`. It is removed, and its weights are passed over.
+    time_axis : int, default -1
+        The axis of the output that `pool` averages.
+    model_channels : list of str, optional
+        The channels that the module takes, in its order. Default: those in `config.json`, else the trials' own.
+    model_sfreq : float, optional
+        The rate in hertz that it takes. Default: that in `config.json`, else the trials' own.
+    sfreq : float, optional
+        The trials' sampling rate in hertz. A run fills it in.
+    channels : list of str, optional
+        The names of the trials' channels. A run fills them in.
 
     Attributes
     ----------
@@ -204,6 +84,12 @@ class TorchEncoder(FrozenEncoder):
         pool: int | None = 4,
         device: str = "auto",
         random_state: Any = None,
+        head: str | None = None,
+        time_axis: int = -1,
+        model_channels: Sequence[str] | None = None,
+        model_sfreq: float | None = None,
+        sfreq: float | None = None,
+        channels: Sequence[str] | None = None,
     ) -> None:
         self.module = module
         self.arguments = arguments
@@ -214,19 +100,101 @@ class TorchEncoder(FrozenEncoder):
         self.pool = pool
         self.device = device
         self.random_state = random_state
+        self.head = head
+        self.time_axis = time_axis
+        self.model_channels = model_channels
+        self.model_sfreq = model_sfreq
+        self.sfreq = sfreq
+        self.channels = channels
 
-    def check_ready(self) -> None:
-        is_instance = hasattr(self.module, "state_dict") and not isinstance(self.module, type)
-        if is_instance or not callable(self.module):
-            raise InputError("TorchEncoder: 'module' must make the network. Write module: {function: my_file.MyNet}.")
-        super().check_ready()
+    @property
+    def needs(self) -> tuple[str, ...]:
+        """The facts that a run fills in. An encoder that asks for no rate also runs on arrays that have none."""
+        takes_rate = self.model_sfreq or "sfreq" in wanted(self.module, self.arguments, keep_defaults=True).values()
+        return ("channels", "sfreq") if takes_rate else ("channels",)
+
+    def _check(self) -> None:
+        check_maker("TorchEncoder", self.module, self.arguments)
+        if not (self.model_sfreq is None or (isinstance(self.model_sfreq, int | float) and self.model_sfreq > 0)):
+            raise InputError(f"TorchEncoder: model_sfreq is {self.model_sfreq!r}. Give a rate in hertz.")
+        if isinstance(self.model_channels, str):
+            raise InputError("TorchEncoder: 'model_channels' must be a list, such as [C3, Cz, C4].")
+        super()._check()
+
+    def _resolved(self) -> dict[str, Any]:
+        published = published_settings(self.checkpoint) if self.checkpoint is not None else {}
+        known, arguments = parameters_of(self.module), {}
+        # A class or function stands in the file as its name, and no code that a file names is imported.
+        for name in [name for name in known if published.get(name) is not None and not callable(known[name].default)]:
+            arguments[name] = published[name]
+        names = [one.get("ch_name") for one in arguments.pop("chs_info", ()) if isinstance(one, dict)]
+        if self.model_channels and len(self.model_channels) != arguments.get("n_chans"):
+            arguments.pop("n_chans", None)
+        return super()._resolved() | {
+            "arguments": arguments | (self.arguments or {}) or self.arguments,
+            "model_channels": self.model_channels or (names if names and all(names) else None),
+            "model_sfreq": self.model_sfreq or published.get("sfreq"),
+        }
+
+    def fit(self, X: ArrayLike, y: ArrayLike | None = None) -> Self:
+        self._check()
+        self.settings_ = self._resolved()
+        self.shape_ = self.prepare(np.asarray(X)[:1]).shape[1:] if np.ndim(X) > 1 else None
+        return super().fit(X)
+
+    def _settings(self) -> dict[str, Any]:
+        return getattr(self, "settings_", None) or self._resolved()
 
     def build(self) -> Any:
         assert self.module is not None
-        return self.module(**(self.arguments or {}))
+        settings, shape = self._settings(), getattr(self, "shape_", None)
+        names, rate = settings["model_channels"] or self.channels, settings["model_sfreq"] or self.sfreq
+        arguments = filled(self.module, settings["arguments"], Sizes(shape, _HEAD_OUTPUTS, rate, names), True)
+        for name, what, found in zip(("n_chans", "n_times"), ("channels", "samples"), shape or (), strict=False):
+            if arguments.get(name) not in (None, found):
+                raise InputError(
+                    f"{name_of(self.module)} is made for {arguments[name]} {what}, and the trials have {found}. Change "
+                    f"the paradigm, or if its weights suit any number, write {name}: \"{{n_{what}}}\" under 'arguments'."
+                )
+        network = make(self.module, arguments)
+        if self.head:
+            from torch import nn
+
+            if self.head not in (layers := dict(network.named_modules())):
+                fix = suggest(self.head, [name for name in layers if name and "." not in name])
+                raise InputError(f"{name_of(self.module)} has no layer {self.head!r} to remove as its head. {fix}")
+            network.set_submodule(self.head, nn.Identity())
+        return network
 
     def load(self, network: Any) -> None:
-        load_weights(network, self.path, self.prefix)
+        load_weights(network, self.path, self.prefix, self.head)
+
+    def _pooled(self, network: Any) -> Any:
+        from benchmark.methods.deep.pooling import Pooled
+
+        names = self._settings()["model_channels"] or self.channels
+        keywords = {"ch_names": list(names)} if names and "ch_names" in parameters_of(network.forward) else {}
+        return Pooled(network, self.pool, self.time_axis, **keywords)
 
     def prepare(self, X: NDArray[Any]) -> NDArray[Any]:
-        return X * self.scale
+        names, rate = (self._settings()[key] for key in ("model_channels", "model_sfreq"))
+        if (names or rate) and X.ndim != 3:
+            raise InputError(f"TorchEncoder matches (trials, channels, samples), not {X.shape}. Use no filter bank.")
+        if names:
+            X = X[:, _positions(names, self.channels or names, X.shape[1])]
+        return at_rate(X, self.sfreq, rate) * self.scale
+
+
+def _positions(wanted_names: Sequence[str], names: Sequence[str], count: int) -> list[int]:
+    if count != len(names):
+        raise InputError(
+            f"TorchEncoder got {count} channels and {len(names)} names. Make it the first step, or name the trials' "
+            "channels in 'channels'."
+        )
+    found = match_channels(wanted_names, names)
+    if missing := [name for name, at in zip(wanted_names, found, strict=True) if at is None]:
+        raise InputError(
+            f"the trials lack {len(missing)} of the encoder's channels: {', '.join(missing)}. A paradigm with "
+            "cleaning: {preset: speed, channels: [...]} interpolates them."
+        )
+    return [at for at in found if at is not None]

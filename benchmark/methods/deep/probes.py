@@ -1,6 +1,7 @@
 """Classifiers on top of an encoder: linear layers on its frozen output, or the whole network fine-tuned."""
 
 from collections.abc import Sequence
+from contextlib import nullcontext
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from sklearn.preprocessing import StandardScaler
 
 from benchmark.errors import InputError
 from benchmark.methods.deep.classifier import TorchClassifier
-from benchmark.methods.deep.encoders import FrozenEncoder
+from benchmark.methods.deep.frozen import FrozenEncoder
 
 
 class LinearProbe(TorchClassifier):
@@ -104,7 +105,7 @@ class LinearProbe(TorchClassifier):
 
 
 class FineTuning(TorchClassifier):
-    """Trains a copy of an encoder together with one linear layer.
+    """Trains a copy of an encoder, or low-rank updates to it, together with one linear layer.
 
     Parameters
     ----------
@@ -132,6 +133,8 @@ class FineTuning(TorchClassifier):
         `cpu`, `cuda` or `cuda:N`. `auto` takes a GPU if there is one.
     random_state : int, optional
         Decides every random choice. A run fills in its seed.
+    rank : int, optional
+        Train only an update of this rank to each linear, convolutional and attention layer. Default: all weights.
 
     Attributes
     ----------
@@ -144,6 +147,8 @@ class FineTuning(TorchClassifier):
 
     References
     ----------
+    Hu, Shen, Wallis, Allen-Zhu, Li, Wang, Wang and Chen (2022). LoRA: Low-rank adaptation of large language models.
+
     Kostas, Aroca-Ouellette and Rudzicz (2021). BENDR: Using transformers and a contrastive self-supervised learning
     task to learn from massive amounts of EEG data. Frontiers in Human Neuroscience 15, 653659.
 
@@ -161,6 +166,8 @@ class FineTuning(TorchClassifier):
     1.0
     """
 
+    smallest_batch = 2  # an encoder may normalise its features over the batch
+
     def __init__(
         self,
         encoder: FrozenEncoder | None = None,
@@ -175,6 +182,7 @@ class FineTuning(TorchClassifier):
         warm_start: bool = False,
         device: str = "auto",
         random_state: Any = None,
+        rank: int | None = None,
     ) -> None:
         self.encoder = encoder
         self.epochs = epochs
@@ -188,10 +196,13 @@ class FineTuning(TorchClassifier):
         self.warm_start = warm_start
         self.device = device
         self.random_state = random_state
+        self.rank = rank
 
     def check_ready(self) -> None:
         if not isinstance(self.encoder, FrozenEncoder):
             raise InputError("FineTuning: give 'encoder' a step such as BendrEncoder or TorchEncoder.")
+        if not (self.rank is None or (isinstance(self.rank, int) and self.rank > 0)):
+            raise InputError(f"FineTuning: rank is {self.rank!r}. Give a number such as 8, or null for all weights.")
         super().check_ready()
 
     def calibrate(self, X: NDArray[Any]) -> None:
@@ -207,6 +218,18 @@ class FineTuning(TorchClassifier):
         from torch import nn
 
         return nn.Sequential(self.encoder_.network(), _output_layer(self.width_, n_classes))
+
+    def train(self, training: tuple[Any, Any], validation: tuple[Any, Any] | None) -> dict[str, Any]:
+        from benchmark.methods.deep.low_rank import adapted
+        from benchmark.methods.deep.training.processes import seeded
+
+        with seeded(self.seed_), adapted(self.module_[0], self.rank) if self.rank else nullcontext():
+            trained = sum(weight.numel() for weight in self.module_.parameters() if weight.requires_grad)
+            return super().train(training, validation) | {"trained_weights": trained}
+
+    def _origin(self) -> tuple[str, Any]:
+        twin = clone(self).set_params(encoder__untrained=True)
+        return "none" if self.encoder_.untrained else "checkpoint", twin
 
 
 def _output_layer(width: int, n_classes: int) -> Any:

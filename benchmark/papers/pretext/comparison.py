@@ -10,23 +10,25 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from benchmark.atomic import replacing
+from benchmark.digests import digest
 from benchmark.errors import Unsuitable
 from benchmark.evaluations.metrics import Predictions, score
+from benchmark.papers.pretext.arms import compare
 from benchmark.papers.pretext.tables import CAUTION, tables_of
 from benchmark.report.files import distinct_slugs
 from benchmark.report.tables import latex_table, markdown_table, write_csv
 from benchmark.results.scoring import stored_results
-from benchmark.statistics.convergence import MEASURES, compare
+from benchmark.statistics.convergence import MEASURES
 from benchmark.store.database import ResultsStore
 from benchmark.studies.stages import Context, Stage
 
 FOLDER = "pretext"
-_FILES = ["summary.md", "summary.tex", "runs.csv", "tests.csv"]
+_FILES = ["summary.md", "summary.tex", "runs.csv", "tests.csv", "paired.csv"]
 _FILES += [f"{name}.{ending}" for name in ("boxes", "regression", "curves") for ending in ("png", "pdf")]
 
 
 class ComparePretraining(Stage):
-    """Each pipeline is an arm, and each split a run."""
+    """Each pipeline is an arm, and each split a run. A pre-trained run is paired with its twin that was not."""
 
     def run(self, context: Context) -> None:
         print(f"\n{write_comparison(context.options.out, plots=not context.options.no_report)}")
@@ -55,8 +57,9 @@ def write_comparison(out: Path, plots: bool = True) -> str:
                 scratch.write_text("\n".join(parts), encoding="utf-8")
         write_csv(runs.drop(columns=["curves", "pretraining"]), folder / "runs.csv")
         write_csv(comparison.tests, folder / "tests.csv")
-        caption, header, rows = tables[0]
-        printed += [caption, pd.DataFrame(rows, columns=list(header)).to_string(index=False)]
+        write_csv(comparison.paired, folder / "paired.csv")
+        for caption, header, rows in tables[: 2 if len(comparison.paired) else 1]:
+            printed += [caption, pd.DataFrame(rows, columns=list(header)).to_string(index=False)]
         printed += [CAUTION] * bool(len(comparison.tests))
         printed += [f"Tests, times and figures: {folder / 'summary.md'}"]
     return "\n".join(printed)
@@ -65,7 +68,7 @@ def write_comparison(out: Path, plots: bool = True) -> str:
 def read_runs(out: Path) -> pd.DataFrame:
     """One row for each pipeline and split. Test measures pool all trials that the split tests."""
     columns = ["data", "arm", "paradigm", "split", "tested", "pretext", "seed", "labelled", *MEASURES]
-    columns += ["epochs", "seconds_per_epoch", "seconds_to_eoc", "seconds", "curves", "pretraining"]
+    columns += ["epochs", "seconds_per_epoch", "seconds_to_eoc", "seconds", "curves", "pretraining", "twin"]
     runs = pd.DataFrame(list(_runs(out)), columns=columns)
     ambiguous = runs.groupby(["data", "arm"])["paradigm"].transform("nunique") > 1
     return runs.assign(arm=runs["arm"].where(~ambiguous, runs["arm"] + " [" + runs["paradigm"] + "]"))
@@ -93,6 +96,7 @@ def _runs(out: Path) -> Iterator[dict[str, Any]]:
                 if "loss" in details.get("best", {}):
                     row |= _phase(details) | {name: details.get(name) for name in ("seed", "labelled", "curves")}
                     row["pretraining"] = [_phase(record) for record in details.get("pretraining", [])]
+                    row["twin"] = digest(details["twin"], fold.test) if "twin" in details else None
                 yield row | _tested(labels[fold.test], fold.fit.predictions, len(classes))
 
 

@@ -8,9 +8,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from benchmark.papers.pretext.arms import Comparison
 from benchmark.report.plots.style import INK, colours, new_figure, short, styled
 from benchmark.report.plots.training import save_figure
-from benchmark.statistics.convergence import Comparison, stars
+from benchmark.statistics.convergence import stars
 
 FIGURES = ("boxes", "regression", "curves")
 _EOC, _LOSS = "Epoch of convergence", "Minimum validation loss"

@@ -1,12 +1,13 @@
 """The tables that compare pre-trainings, in the form of Bary and Macq's tables II to V."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from benchmark.statistics.convergence import Comparison, stars
+from benchmark.papers.pretext.arms import Comparison
+from benchmark.statistics.convergence import stars
 
 # Heading, factor and decimals.
 FORMS = {
@@ -32,22 +33,25 @@ class Table(NamedTuple):
 
 def tables_of(comparison: Comparison, subject: str) -> list[Table]:
     """`subject` names the data. A table that would be empty is left out."""
-    tables = [_measures(comparison, subject), _p_values(comparison), _regressions(comparison), _times(comparison)]
+    tables = [_measures(comparison, subject), _differences(comparison), _p_values(comparison)]
+    tables += [_regressions(comparison), _times(comparison)]
     return [table for table in tables if table.rows]
 
 
 def _measures(comparison: Comparison, subject: str) -> Table:
     def cell(arm: str, measure: str) -> str:
         _, factor, decimals = FORMS[measure]
-        values, test = factor * comparison.arms[arm][measure].dropna(), comparison.against_control(measure, arm)
+        values, p = factor * comparison.arms[arm][measure].dropna(), comparison.against_control(measure, arm)
         spread = f" ({values.std():.{decimals}f})" if len(values) > 1 else ""
-        return f"{values.mean():.{decimals}f}{spread}{stars(test[0]) if test else ''}" if len(values) else ""
+        return f"{values.mean():.{decimals}f}{spread}{'' if p is None else stars(p)}" if len(values) else ""
 
     caption = f"{subject}. EOC is the epoch of lowest validation loss; the other measures are taken at that epoch."
     if any(len(runs) > 1 for runs in comparison.arms.values()):
         caption += " Mean (standard deviation) over the runs."
-    if comparison.control and len(comparison.tests):
-        caption += f" Above or below {comparison.control}, uncorrected: * p < 0.05, ** 0.01, *** 0.001, **** 0.0001."
+    if any(comparison.controls.values()) and len(comparison.tests):
+        caption += " Above or below the arm's control, uncorrected: * p < 0.05, ** 0.01, *** 0.001, **** 0.0001."
+    if alone := [arm for arm, control in comparison.controls.items() if not control]:
+        caption += f" No control for {', '.join(alone)}: add the same pipeline without its pretext or checkpoint."
     if late := _still_improving(comparison):
         caption += f" In {late} run(s) the best epoch was the last, so the EOC is a lower bound there."
     rows = [[arm, str(len(runs)), *(cell(arm, name) for name in FORMS)] for arm, runs in comparison.arms.items()]
@@ -56,6 +60,24 @@ def _measures(comparison: Comparison, subject: str) -> Table:
 
 def _still_improving(comparison: Comparison) -> int:
     return int((comparison.runs["eoc"] == comparison.runs["epochs"]).sum())
+
+
+def _differences(comparison: Comparison) -> Table:
+    def cell(test: Any) -> str:
+        _, factor, decimals = FORMS[test.measure]
+        mean, low, high = (f"{factor * value:+.{decimals}f}" for value in (test.difference, test.low, test.high))
+        return mean if np.isnan(test.p) else f"{mean} ({low} to {high}){stars(test.p_holm)}"
+
+    rows = []
+    for (arm, control), tests in comparison.paired.groupby(["first", "second"], sort=False):
+        cells = {test.measure: cell(test) for test in tests.itertuples()}
+        rows.append([arm, control, str(tests["pairs"].max()), *(cells.get(name, "") for name in FORMS)])
+    caption = "Each arm less its control: the same model, split and seed without pre-training."
+    if comparison.paired["p"].notna().any():
+        caption += (
+            " Mean and 95% interval over the pairs. Stars: paired t-tests, after Holm's correction in the column."
+        )
+    return Table(caption, ["Arm", "Control", "Pairs", *(form[0] for form in FORMS.values())], rows)
 
 
 def _p_values(comparison: Comparison) -> Table:

@@ -20,12 +20,13 @@ from benchmark.digests import digest
 from benchmark.engine.inputs import configured, facts_of
 from benchmark.errors import InputError, Unsuitable, require_extra
 from benchmark.methods.deep.bendr.encoder import BendrEncoder
-from benchmark.methods.deep.encoders import FrozenEncoder
+from benchmark.methods.deep.frozen import FrozenEncoder
+from benchmark.papers.speed.gains import gains, random_controls, write_gains
 from benchmark.papers.speed.pretrain import CONTRASTIVE
 from benchmark.paradigms.loader import TrialLoader
 from benchmark.report.files import distinct_slugs
 from benchmark.report.tables import write_csv
-from benchmark.results.reading import read_predictions
+from benchmark.results.reading import read_predictions, read_results
 from benchmark.runner.planning import Experiment
 from benchmark.statistics.separation import fisher_by_chance, fisher_score
 from benchmark.store.provenance import SWEPT
@@ -45,7 +46,8 @@ class _Drawing(Stage):
 
 
 class ProbeTable(_Drawing):
-    """Accuracy for each pipeline at each point of the sweep, as mean and SD over the folds."""
+    """Accuracy for each pipeline at each point of the sweep, as mean and SD over the folds; and what pre-training
+    adds to a random encoder, with an interval over subjects."""
 
     def run(self, context: Context) -> None:
         from benchmark.papers.speed.probe_outputs import write_probe_table
@@ -55,17 +57,22 @@ class ProbeTable(_Drawing):
         order = [pipeline.name for experiment in context.experiments for pipeline in experiment.pipelines]
         cells = cells.sort_values("pipeline", key=lambda names: names.map(order.index), kind="stable")
         print(write_probe_table(cells, folder / "table"))
+        pipelines = {pipeline.name: pipeline for one in context.experiments for pipeline in one.pipelines}
+        scores = read_results(context.options.out)[0]
+        scores = scores.assign(dataset=list(map(_labelled, scores["dataset"], scores["simulated"])))
+        table = pd.DataFrame(gains(scores.assign(setting=_settings(scores)), random_controls(list(pipelines.values()))))
+        for ending in (".csv", ".md", ".tex"):  # an earlier run's must not stand beside these scores
+            (folder / "gains").with_suffix(ending).unlink(missing_ok=True)
+        if len(table):
+            print(write_gains(table, folder / "gains"))
 
 
 def fold_accuracies(predictions: pd.DataFrame) -> pd.DataFrame:
     """One row for each dataset, setting and pipeline."""
-    varied = [name for name in ("paradigm", "evaluation") if predictions.groupby("dataset")[name].nunique().max() > 1]
-    swept = [name for name in predictions if name.startswith(SWEPT)]
-    frame = predictions.assign(hit=predictions["label"] == predictions["predicted"])
+    frame = predictions.assign(hit=predictions["label"] == predictions["predicted"], setting=_settings(predictions))
     rows = []
-    for _, part in frame.groupby(["dataset", "pipeline", *varied, *swept], sort=False, dropna=False):
+    for (_, _, setting), part in frame.groupby(["dataset", "pipeline", "setting"], sort=False):
         first, folds = part.iloc[0], part.groupby("fold")["hit"].mean()
-        setting = _setting(first[swept].dropna().to_dict(), *first[varied])
         rows.append(
             {"dataset": _labelled(first["dataset"], first["simulated"]), "setting": setting}
             | {"pipeline": first["pipeline"], "mean": folds.mean(), "sd": folds.std(), "folds": len(folds)}
@@ -173,6 +180,15 @@ class Embeddings(_Drawing):
         with replacing(path) as scratch:
             np.save(scratch, points)
         return np.asarray(points)
+
+
+def _settings(table: pd.DataFrame) -> pd.Series:
+    """For each row, what sets it apart from others of its dataset and pipeline."""
+    varied = [name for name in ("paradigm", "evaluation") if table.groupby("dataset")[name].nunique().max() > 1]
+    swept, settings = [name for name in table if name.startswith(SWEPT)], pd.Series("", table.index)
+    for _, part in table.groupby(["dataset", *varied, *swept], dropna=False):
+        settings[part.index] = _setting(part.iloc[0][swept].dropna().to_dict(), *part.iloc[0][varied])
+    return settings
 
 
 def _setting(sweep: Mapping[str, Any], *names: str) -> str:

@@ -11,7 +11,7 @@ from pydantic import ValidationError
 from benchmark.datasets.channels import match_channels
 from benchmark.errors import InputError, suggest
 from benchmark.methods.deep.bendr.config import SIZES, BendrConfig, scale_windows
-from benchmark.methods.deep.encoders import FrozenEncoder
+from benchmark.methods.deep.frozen import FrozenEncoder
 from benchmark.methods.deep.seen import seen_warnings
 from benchmark.methods.deep.training.checkpoint import FILE_NAME, Header, read_header
 from benchmark.methods.deep.training.weights import is_safetensors, load_weights
@@ -29,7 +29,8 @@ class BendrEncoder(FrozenEncoder):
     Parameters
     ----------
     checkpoint : str, optional
-        A file of `benchmark pretrain bendr`, or the authors' `encoder.pt`. No code in it is run.
+        A file of `benchmark pretrain bendr`, or the authors' `encoder.pt`, also as `hf://OWNER/MODEL/FILE`. No code in
+        it is run.
     untrained : bool, default False
         Use random weights, as a control, in the checkpoint's architecture or else in that of `size`.
     size : {"small", "full"}, default "small"
@@ -115,8 +116,8 @@ class BendrEncoder(FrozenEncoder):
             f"then `benchmark pretrain bendr STORE --out {folder}`."
         )
 
-    def check_ready(self) -> None:
-        super().check_ready()
+    def _check(self) -> None:
+        super()._check()
         self._config()
 
     def warnings_for(self, origins: Origins) -> list[str]:

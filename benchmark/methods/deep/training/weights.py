@@ -6,6 +6,8 @@ from typing import Any
 from benchmark.errors import InputError
 from benchmark.methods.deep.training.checkpoint import read_weights
 
+_LISTED = 3
+
 
 def is_safetensors(path: Path) -> bool:
     """By content: eight bytes of length, then a JSON object."""
@@ -13,8 +15,11 @@ def is_safetensors(path: Path) -> bool:
         return file.read(9)[8:] == b"{"
 
 
-def load_weights(module: Any, path: Path, prefix: str = "") -> None:
-    """Fill every weight of `module` from a safetensors file, or from a state dict that `torch.save` wrote."""
+def load_weights(module: Any, path: Path, prefix: str = "", head: str | None = None) -> None:
+    """Fill every weight of `module` from a safetensors file, or from a state dict that `torch.save` wrote.
+
+    The tensors of the layer `head` are passed over.
+    """
     import torch
 
     try:
@@ -29,6 +34,7 @@ def load_weights(module: Any, path: Path, prefix: str = "") -> None:
             "torch.save(module.state_dict(), path) wrote."
         ) from None
     wanted = module.state_dict()
+    weights = {name: value for name, value in weights.items() if not (head and name.startswith(f"{head}."))}
     faults = [f"lacks {prefix}{name}" for name in wanted if name not in weights]
     faults += [f"has an unknown {prefix}{name}" for name in weights if name not in wanted]
     for name, value in weights.items():
@@ -37,6 +43,15 @@ def load_weights(module: Any, path: Path, prefix: str = "") -> None:
         elif not (torch.is_tensor(value) and value.isfinite().all()):
             faults.append(f"has values in {prefix}{name} that are not finite numbers")
     if faults:
-        more = f" ({len(faults)} differences in all)" * (len(faults) > 1)
-        raise InputError(f"{path}: {faults[0]}{more}. Give the weights of this very {type(module).__name__}.")
+        more = f" ({len(faults)} differences in all)" * (len(faults) > _LISTED)
+        raise InputError(
+            f"{path}: {'; '.join(faults[:_LISTED])}{more}. Give the weights of this very {type(module).__name__}."
+            + _prefix_hint(list(wanted), list(weights), prefix)
+        )
     module.load_state_dict(weights)
+
+
+def _prefix_hint(wanted: list[str], found: list[str], prefix: str) -> str:
+    starts = [name.removesuffix(wanted[0]) for name in found if wanted and name.endswith(f".{wanted[0]}")]
+    fitting = [start for start in starts if {start + name for name in wanted} <= set(found)]
+    return f" Its names fit with 'prefix: {prefix}{fitting[0]}'." if fitting else ""
