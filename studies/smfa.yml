@@ -8,8 +8,8 @@ evaluation:
   extends: leave-one-block-out
   metric: [accuracy, itr]
   selection_pause: 1
-# The paper's six, then four that it does not compare with.
-pipelines: [cca, it-cca, comb-cca, mlr, lda, smfa, fbcca, trca, etrca, tdca]
+# The paper's six, our variants of three of them, and four that it does not compare with.
+pipelines: [cca, it-cca, comb-cca, mlr, lda, smfa, mlr-z, lda-z, smfa-z, fbcca, trca, etrca, tdca]
 # A point for which a dataset has too few samples or trials is skipped, with the reason.
 sweeps:
   - paradigm.length: [0.5, 1, 1.5, 2, 2.5, 3, 3.5, 4]

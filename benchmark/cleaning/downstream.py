@@ -10,7 +10,7 @@ import numpy as np
 
 from benchmark.cleaning.cache import Entry, cached
 from benchmark.cleaning.chain import Chain, Dropped, check_suitable, fewest_channels
-from benchmark.cleaning.channels import Selection, select_channels
+from benchmark.cleaning.channels import Selection, positions, select_channels
 from benchmark.cleaning.settings import Cleaning
 from benchmark.cleaning.signals import Floats, Signals
 from benchmark.cleaning.steps.resampling import rate_ratio, resample
@@ -44,6 +44,9 @@ def clean_recording(
     info = mne.create_info(list(selection.labels), settings.sfreq, "eeg")
     first_sample = round((raw.first_time + start / sfreq) * settings.sfreq)  # as after `Raw.crop`
     cleaned = mne.io.RawArray(data, info, first_sample, verbose="error")
+    cleaned.set_montage(_montage(raw.info, selection, settings), verbose="error")
+    if settings.preset != "baseline" or raw.info["custom_ref_applied"]:
+        cleaned.set_eeg_reference([], verbose="error")  # only marks the reference as chosen
     ratio = rate_ratio(sfreq, settings.sfreq)
     stretch = float(ratio) * sfreq / settings.sfreq  # 1, unless the ratio had to be rounded
     old = raw.annotations
@@ -52,6 +55,14 @@ def clean_recording(
     cleaned.set_annotations(marks, emit_warning=False, verbose="error")
     events = tuple(event._replace(sample=round((int(event.sample) - start) * ratio)) for event in recording.events)
     return replace(recording, raw=cleaned, events=events, notes=(*recording.notes, *_notes(log, selection, settings)))
+
+
+def _montage(info: mne.Info, selection: Selection, settings: Cleaning) -> mne.channels.DigMontage:
+    """The file's positions if its channels are kept and it has them all; else those that the cleaning assumed."""
+    own = np.array([info["chs"][index]["loc"][:3] for index in selection.indices])
+    keeps_own = settings.channels == "own" and np.isfinite(own).all() and own.any(axis=1).all()
+    places = own if keeps_own else positions(selection.targets)
+    return mne.channels.make_dig_montage(dict(zip(selection.labels, places, strict=True)), coord_frame="head")
 
 
 def _extent(recording: Recording, span: tuple[float, float], onsets: Sequence[int]) -> tuple[int, int]:

@@ -53,6 +53,21 @@ def test_the_crop_keeps_the_windows_of_a_state_that_no_event_ends():
     assert (cleaned.events[0].sample, cleaned.raw.n_times) == (4 * 256, 26 * 256)
 
 
+def test_cleaned_channels_keep_a_position():
+    given, baseline = recording(simulated(30)), Cleaning(preset="baseline")
+    standard = mne.create_info(list(TEN_TWENTY), 256, "eeg").set_montage("colin27_1020")
+
+    def places(info):
+        return np.array([channel["loc"][:3] for channel in info["chs"]])
+
+    cleaned = clean_recording(given, baseline, (0, 1), seed=0).raw
+    np.testing.assert_allclose(places(cleaned.info), places(standard), atol=1e-6)
+    measured = dict(zip(given.raw.ch_names, 1.1 * places(standard), strict=True))
+    given.raw.set_montage(mne.channels.make_dig_montage(measured, coord_frame="head"))
+    own = clean_recording(given, Cleaning(preset="baseline", channels="own"), (0, 1), seed=0).raw
+    np.testing.assert_allclose(places(own.info), 1.1 * places(standard), atol=1e-6)
+
+
 def test_nothing_is_dropped_however_poor():
     raw = simulated(30)
     given = recording(raw, np.random.default_rng(0).normal(0, 1e-3, (19, 6000)))

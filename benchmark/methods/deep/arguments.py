@@ -11,7 +11,7 @@ from benchmark.errors import InputError, describe, suggest
 
 # A name that starts with ? may also mean something else, such as a layer's width. So its default is left alone.
 _NAMES = {
-    "n_channels": "n_chans n_channels n_electrodes num_electrodes ?num_channels ?in_chans ?in_channels ?channels ?chans",
+    "n_channels": "n_chans n_channels num_electrodes ?num_channels ?in_chans ?in_channels ?channels ?chans",
     "n_classes": "n_outputs n_classes num_classes nb_classes ?classes",
     "n_samples": "n_times n_samples input_window_samples ?num_samples ?samples",
     "sfreq": "sfreq sampling_rate sample_rate ?fs",

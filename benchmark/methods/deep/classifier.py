@@ -16,8 +16,8 @@ from benchmark.methods.deep.training.schedule import Schedule, schedule_of
 from benchmark.methods.deep.training.validation import held_out
 
 _WITHIN_GROUPS = (
-    "no whole training subjects, sessions or stretches come near its validation_share, so the last trials of each chose "
-    "the epoch."
+    "no whole training subjects, sessions or stretches come near its validation_share, so the last trials of each "
+    "chose the epoch."
 )
 
 
@@ -194,7 +194,7 @@ class TorchClassifier(ClassifierMixin, BaseEstimator):
         return self
 
     def _origin(self) -> tuple[str, Any] | None:
-        """For a network that may start from a checkpoint: how it was pre-trained or `none`, and all its other settings."""
+        """Of a network that may start from a checkpoint: its pretext or `none`, and all its other settings."""
         return None
 
     def train(self, training: tuple[Any, Any], validation: tuple[Any, Any] | None) -> dict[str, Any]:

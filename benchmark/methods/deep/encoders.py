@@ -125,8 +125,10 @@ class TorchEncoder(FrozenEncoder):
         published = published_settings(self.checkpoint) if self.checkpoint is not None else {}
         known, arguments = parameters_of(self.module), {}
         # A class or function stands in the file as its name, and no code that a file names is imported.
-        for name in [name for name in known if published.get(name) is not None and not callable(known[name].default)]:
-            arguments[name] = published[name]
+        for name, parameter in known.items():
+            is_code = callable(parameter.default) and parameter.default is not parameter.empty
+            if published.get(name) is not None and not is_code:
+                arguments[name] = published[name]
         names = [one.get("ch_name") for one in arguments.pop("chs_info", ()) if isinstance(one, dict)]
         if self.model_channels and len(self.model_channels) != arguments.get("n_chans"):
             arguments.pop("n_chans", None)
@@ -153,8 +155,8 @@ class TorchEncoder(FrozenEncoder):
         for name, what, found in zip(("n_chans", "n_times"), ("channels", "samples"), shape or (), strict=False):
             if arguments.get(name) not in (None, found):
                 raise InputError(
-                    f"{name_of(self.module)} is made for {arguments[name]} {what}, and the trials have {found}. Change "
-                    f"the paradigm, or if its weights suit any number, write {name}: \"{{n_{what}}}\" under 'arguments'."
+                    f"{name_of(self.module)} is made for {arguments[name]} {what}, and the trials have {found}. "
+                    f"Change the paradigm, or if any number suits it, write {name}: \"{{n_{what}}}\" in 'arguments'."
                 )
         network = make(self.module, arguments)
         if self.head:

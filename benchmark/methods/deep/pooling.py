@@ -24,9 +24,7 @@ class Pooled(nn.Module):
         encoded = _features(self.encoder(trials, **self.keywords))
         if self.steps and encoded.ndim > 2:
             if not 0 < abs(self.time_axis) < encoded.ndim:
-                raise InputError(
-                    f"time_axis is {self.time_axis}. Name an axis of {tuple(encoded.shape)} but the first."
-                )
+                raise InputError(f"time_axis is {self.time_axis}. Name a later axis of {tuple(encoded.shape)}.")
             encoded = nn.functional.adaptive_avg_pool1d(encoded.movedim(self.time_axis, -1).flatten(1, -2), self.steps)
         return encoded.flatten(1)
 

@@ -14,6 +14,10 @@ from benchmark.methods.ssvep.subspace import SubspaceClassifier, nearest_by_clas
 Graph = NDArray[np.bool_]
 
 _RESTARTS, _MAX_STEPS = 10, 300
+_IDLE_SUBCLASSES = (
+    "where PCA leaves no more dimensions than n_components (by default k_penalty), none is dropped, and the subclasses "
+    "and k_intrinsic have no effect."
+)
 
 
 def k_means(points: Array, k: int, random: np.random.RandomState) -> Codes:
@@ -159,6 +163,9 @@ class SMFA(SubspaceClassifier):
             graph_scatter(points, self.penalty_graph_),
             self._count("k_penalty" if self.n_components is None else "n_components"),
         )
+        # All eigenvectors together only whiten by the penalty graph, in which subclasses play no part.
+        is_idle = self.n_subclasses > 1 and self.centroids == "class" and projection.shape[1] == points.shape[1]
+        self.training_record_ = {"notes": [_IDLE_SUBCLASSES]} if is_idle else {}
         groups = codes if self.centroids == "class" else self.subclasses_
         self.centroids_ = class_means(points, groups) @ projection
         self.centroid_codes_ = codes[np.unique(groups, return_index=True)[1]]

@@ -41,7 +41,7 @@ def random_controls(pipelines: Sequence[Pipeline]) -> dict[str, str]:
 
 
 def gains(scores: pd.DataFrame, controls: Mapping[str, str]) -> Iterator[dict[str, Any]]:
-    """`scores` has dataset, setting, metric, pipeline, subject and score. Subjects that only one side has are left out."""
+    """`scores` has dataset, setting, metric, pipeline, subject and score. A subject counts if both sides have it."""
     for (dataset, setting, metric), part in scores.groupby(["dataset", "setting", "metric"], sort=False):
         means = part.pivot_table("score", "subject", "pipeline")
         for name, control in controls.items():

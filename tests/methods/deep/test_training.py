@@ -1,4 +1,5 @@
 import copy
+import itertools
 import json
 
 import numpy as np
@@ -10,12 +11,13 @@ from sklearn.metrics import log_loss, roc_auc_score
 torch = pytest.importorskip("torch")
 
 from benchmark.errors import InputError  # noqa: E402
-from benchmark.methods.deep.classifier import held_out  # noqa: E402
+from benchmark.methods.deep import LinearProbe  # noqa: E402
 from benchmark.methods.deep.training.checkpoint import Header, read_header, read_weights, save_checkpoint  # noqa: E402
 from benchmark.methods.deep.training.loop import Arrays, Resume, evaluate, train  # noqa: E402
 from benchmark.methods.deep.training.processes import seeded  # noqa: E402
 from benchmark.methods.deep.training.schedule import History, Schedule, one_cycle  # noqa: E402
 from benchmark.methods.deep.training.supervised import classification, with_auc  # noqa: E402
+from benchmark.methods.deep.training.validation import held_out, whole_groups  # noqa: E402
 
 
 def examples(count, seed):
@@ -116,9 +118,30 @@ def test_a_loss_that_is_not_finite_is_an_error_and_no_result():
 @given(st.lists(st.tuples(st.integers(0, 2), st.integers(0, 5)), min_size=2, max_size=40), st.integers(0, 9))
 def test_held_out_trials_are_whole_groups_and_leave_every_class_to_train_on(rows, seed):
     labels, groups = np.unique(np.array(rows)[:, 0], return_inverse=True)[1], np.array(rows)[:, 1]
-    held = held_out(labels, groups, 0.2, seed)
-    assert not set(groups[held]) & set(groups[~held])
-    assert set(labels[~held]) == set(labels)
+    whole, held = whole_groups(labels, groups, 0.2, seed), held_out(labels, groups, 0.2, seed)
+    assert not set(groups[whole]) & set(groups[~whole])
+    assert set(labels[~whole]) == set(labels[~held]) == set(labels)
+
+
+@pytest.mark.parametrize("count", [1, 2, 3, 4, 10])
+@pytest.mark.parametrize("share", [0.05, 0.1, 0.2, 0.3])
+def test_the_validation_share_holds_for_any_number_of_groups(count, share):
+    labels, groups = np.arange(120) % 2, np.repeat(np.arange(count), 120 // count)
+    held = held_out(labels, groups, share, 0)
+    if set(groups[held]) & set(groups[~held]):
+        assert count < 10 or share < 0.1
+        assert np.bincount(labels[held]).tolist() == [round(60 * share)] * 2
+        for label, group in itertools.product((0, 1), range(count)):  # the end of each
+            assert (own := held[(groups == group) & (labels == label)].tolist()) == sorted(own)
+    else:
+        assert held.mean() == pytest.approx(share, rel=0.5)
+
+
+@pytest.mark.parametrize(("count", "is_told"), [(1, True), (2, True), (5, False)])
+def test_a_network_validates_on_its_share_and_tells_when_groups_were_divided(count, is_told):
+    X, groups = np.random.default_rng(0).standard_normal((100, 3)), np.repeat(np.arange(count), 100 // count)
+    record = LinearProbe(epochs=1, random_state=0).fit(X, np.arange(100) % 2, groups=groups).training_record_
+    assert (record["validation_trials"], "notes" in record) == (20, is_told)
 
 
 def test_held_out_trials_keep_the_shares_of_the_classes():

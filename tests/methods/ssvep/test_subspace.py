@@ -4,6 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.linalg import eig, subspace_angles
 from scipy.spatial.distance import cdist
+from scipy.stats import zscore
 from sklearn.cluster import KMeans
 from sklearn.decomposition import PCA
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
@@ -13,7 +14,7 @@ from sklearn.neighbors import KNeighborsClassifier
 from sklearn.pipeline import make_pipeline
 
 from benchmark.errors import InputError
-from benchmark.methods.ssvep import LDA, MLR, SMFA
+from benchmark.methods.ssvep import LDA, MLR, SMFA, ChannelZScore
 from benchmark.methods.ssvep.smfa import graph_scatter, intrinsic_graph, k_means, penalty_graph
 from benchmark.methods.ssvep.subspace import principal_axes
 
@@ -83,6 +84,37 @@ def test_smfa_separates_classes_of_two_distant_clusters_and_lda_does_not():
     assert LinearDiscriminantAnalysis().fit(train, labels).score(test, labels) < 0.6
     without_subclasses = model.set_params(n_subclasses=1).fit(train, labels)
     assert without_subclasses.score(test, labels) < 0.6
+
+
+def test_subclasses_count_only_where_dimensions_are_dropped():
+    """With all d eigenvectors, V'BV = I makes VV' the inverse of B, so distances know only the penalty graph."""
+    (train, labels, _), (test, _, _) = two_clusters_a_class(0), two_clusters_a_class(1)
+    train, labels = train[:40], labels[:40]
+
+    def fitted(**keys):
+        keys |= {"k_intrinsic": 19, "variance": 1.0, "random_state": 0}  # one subclass then joins both clusters
+        return [SMFA(count, **keys).fit(train, labels) for count in (1, 2)]
+
+    one, two = fitted()
+    assert not np.array_equal(one.intrinsic_graph_, two.intrinsic_graph_)
+    gaps = (train[:, None] - train)[np.triu(one.penalty_graph_)]
+    centroids = [train[labels == label].mean(axis=0) for label in (0, 1)]
+    distances = cdist(test, centroids, "mahalanobis", VI=np.linalg.inv(gaps.T @ gaps)) ** 2
+    for model in (one, two):
+        np.testing.assert_allclose(model.decision_function(test), distances[:, 0] - distances[:, 1], atol=1e-12)
+    assert "no effect" in two.training_record_["notes"][0]
+    one, two = fitted(n_components=2)
+    angles = [np.degrees(subspace_angles(model.projection_, np.eye(6, 2))).max() for model in (one, two)]
+    assert angles[1] < 45 < angles[0] and not two.training_record_
+
+
+def test_z_scores_treat_each_channel_of_each_trial_alone():
+    trials = np.random.default_rng(0).normal(3, 20, (4, 3, 50))
+    trials[1, 2] = 0.7
+    expected = zscore(np.delete(trials, 1, axis=0), axis=2)
+    scaled = ChannelZScore().fit_transform(trials)
+    np.testing.assert_allclose(np.delete(scaled, 1, axis=0), expected)
+    assert not scaled[1, 2].any()
 
 
 def test_smfa_is_a_reduction_for_any_classifier():

@@ -210,7 +210,7 @@ def hidden_trials(labels: NDArray[Any], share: float, random: np.random.Generato
 
 
 def validation_windows(owners: NDArray[Any], seed: int, choose: Any = whole_groups) -> NDArray[np.bool_]:
-    """About a fifth of the windows, and four at the least. A checkpoint names who validated, so it takes whole people."""
+    """About a fifth of the windows, and four at the least. A checkpoint names who validated: whole people."""
     count = len(owners)
     held = choose(np.zeros(count, np.intp), owners, _VALIDATION_SHARE, seed) if count else np.zeros(0, bool)
     if 4 <= held.sum() <= count - 4:

@@ -67,14 +67,13 @@ def _downloaded(address: str) -> tuple[Path, str]:
     for name in names:
         if path := fetch(name, revision):
             commit = path.parents[len(Path(name).parts) - 1].name  # the cache's folders are snapshots/COMMIT/
-            if path.name in _FILES and not fetch(Path(name).with_name("config.json").as_posix(), commit):
-                # Without a network, the cache cannot tell a file that is absent from one that was never asked for.
-                if not isinstance(failures[-1], errors.EntryNotFoundError):
-                    break
+            lacks_settings = path.name in _FILES and not fetch(Path(name).with_name("config.json").as_posix(), commit)
+            if lacks_settings and not is_absent(failures[-1]):  # they may name the channels, so do not go on without
+                break
             return path, f"hf://{model}@{commit}/{name}"
     if all(map(is_absent, failures)):
         raise InputError(f"{address}: has no {' or '.join(names)}. Name the file, as in hf://{model}/FILE.")
     raise Unsuitable(
-        f"{address} could not be downloaded ({type(failures[0]).__name__}). Check the name and the connection, run "
+        f"{address} could not be downloaded ({type(failures[-1]).__name__}). Check the name and the connection, run "
         "`hf auth login` for a gated model, or give a copy of the file as 'checkpoint'."
     )

@@ -37,8 +37,8 @@ def load_weights(module: Any, path: Path, prefix: str = "", head: str | None = N
     weights = {name: value for name, value in weights.items() if not (head and name.startswith(f"{head}."))}
     faults = [f"lacks {prefix}{name}" for name in wanted if name not in weights]
     faults += [f"has an unknown {prefix}{name}" for name in weights if name not in wanted]
-    for name, value in weights.items():
-        if name in wanted and (shape := tuple(getattr(value, "shape", ()))) != tuple(wanted[name].shape):
+    for name, value in [(name, weights[name]) for name in wanted if name in weights]:
+        if (shape := tuple(getattr(value, "shape", ()))) != tuple(wanted[name].shape):
             faults.append(f"has {prefix}{name} in the shape {shape}, not {tuple(wanted[name].shape)}")
         elif not (torch.is_tensor(value) and value.isfinite().all()):
             faults.append(f"has values in {prefix}{name} that are not finite numbers")
