@@ -68,4 +68,4 @@ pipelines:
   - ts-lr
 
 after:
-  - type: probe-table
+  - {type: probe-table, eyes: true}

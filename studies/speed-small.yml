@@ -61,6 +61,6 @@ pipelines:
       - *probe
 
 after:
-  - type: probe-table
+  - {type: probe-table, eyes: true}
   - type: pretraining-curves
   - type: embeddings

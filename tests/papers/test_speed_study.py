@@ -11,10 +11,15 @@ import pytest
 import sklearn
 import yaml
 
+from benchmark.datasets.load import load_dataset
 from benchmark.definitions.lookup import shipped_folder
+from benchmark.evaluations.load import load_evaluation
 from benchmark.methods.deep.training.checkpoint import read_header
+from benchmark.papers.speed.eyes import eye_scores
 from benchmark.papers.speed.probe_stages import fold_accuracies
+from benchmark.paradigms.load import load_paradigm
 from benchmark.results.reading import read_results
+from benchmark.runner.planning import Experiment
 from tests.datasets.ner_files import write_ner
 
 pytest.importorskip("torch")
@@ -46,6 +51,7 @@ def shrunk_study():
             stage |= {"size": "small", "epochs": 1}
     study["before"] = [stage for stage in study["before"] if not stage["out"].endswith(("-ica", "baseline"))]
     study["pipelines"] = [study["pipelines"][0], study["pipelines"][3]]
+    study["pipelines"][1]["seeds"] = 2
     study["after"][-1]["projection"] = "pca"
     study["sweeps"] = {"paradigm.cleaning": ["baseline", {"preset": "baseline", "resampler": "nearest"}]}
     return study | {"datasets": ["BCI-NER-2015"], "evaluation": {"extends": "speed-subject-split", "repeats": 1}}
@@ -66,16 +72,19 @@ def test_the_study_runs_from_files_to_figures_and_reuses_its_stages(cli, tmp_pat
     assert not any("seen in pre-training" in note for note in read_results(out)[1].notes)
     table, scores = pd.read_csv(out / "probes/table.csv"), pd.read_csv(out / "scores.csv")
     assert table["pipeline"].tolist() == ["BENDR (SPEED)"] * 2 + ["Random (control)"] * 2
-    assert (set(table["folds"]), set(table["majority"])) == ({3}, {0.5})
+    assert (set(table["folds"]), set(table["majority"])) == ({3, 6}, {0.5})
     # With one subject and session in each fold, the mean over folds is that over the rows of scores.
     means = scores.groupby(["pipeline", "sweep:paradigm.cleaning"])["score"].mean()
     assert table["mean"].tolist() == pytest.approx(means.tolist())
+    gains = means["BENDR (SPEED)"] - means["Random (control)"]
+    assert pd.read_csv(out / "probes/gains.csv")["gain"].tolist() == pytest.approx(gains.tolist())
+    assert pd.read_csv(out / "probes/eyes.csv")["score"].between(0, 1).tolist() == [True] * 4
     assert pd.read_csv(out / "probes/embeddings.csv")["n_trials"].tolist() == [18] * 4
     assert set(pd.read_csv(out / "probes/embeddings.csv")["projected_by"]) == {f"scikit-learn {sklearn.__version__}"}
     figures = {path.stem for path in out.glob("*/*.png")}
     assert figures == {"curves", "table", "pretraining", "embeddings-bci-ner-2015"}
     again = cli(*arguments, "--no-report")
-    assert ("Epoch" in again.err, "0 fits computed, 12 reused" in again.err) == (False, True)
+    assert ("Epoch" in again.err, "0 fits computed, 18 reused" in again.err) == (False, True)
 
 
 def test_a_run_warns_when_its_test_subjects_were_seen_in_pre_training(cli, real_data, tmp_path):
@@ -91,6 +100,19 @@ def test_a_run_warns_when_its_test_subjects_were_seen_in_pre_training(cli, real_
     warnings = " ".join(note for note in record.notes if "seen in pre-training" in note)
     assert ["S001" in warnings, "S002" in warnings, "S004" in warnings] == [True, True, False]
     assert "seen in pre-training" in outcome.err
+
+
+def test_gaze_solves_the_papers_task_and_not_the_one_on_rhythms(real_data):
+    options = {"dataset": load_dataset("PhysionetMI", real_data), "subjects": ("1", "2", "3", "4"), "pipelines": ()}
+    paradigm, how = load_paradigm("SPEED-Imagery").with_keys(cleaning=None), load_evaluation("cross-subject")
+    sweep = yaml.safe_load((shipped_folder("studies") / "pretraining-gain.yml").read_text("utf-8"))["sweeps"][1]
+    rhythms = paradigm.with_keys(band=sweep["paradigm.band"][0], window=sweep["paradigm.window"][0])
+    wide, narrow = (
+        {row["source"]: row["score"] for row in eye_scores(Experiment(paradigm=one, evaluation=how, **options), 0)}
+        for one in (paradigm, rhythms)
+    )
+    assert wide["trials"] == pytest.approx(wide["recordings"], abs=0.02) and wide["trials"] > 0.7
+    assert abs(narrow["trials"] - 0.5) < 0.1
 
 
 def test_the_table_averages_folds_and_not_trials():

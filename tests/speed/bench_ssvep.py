@@ -1,4 +1,4 @@
-"""CCA against moabb's, ensemble TRCA against meegkit's, and SMFA's k-means against scikit-learn's.
+"""CCA against a textbook QR loop and moabb's, ensemble TRCA against meegkit's, SMFA against scikit-learn's k-means.
 
 Each side fits and predicts the same folds of the same trials. The figures are ratios of CPU time on one thread.
 """
@@ -22,6 +22,18 @@ from tests.methods.ssvep.peers import meegkit_etrca, moabb_cca
 
 def ours(model):
     return lambda train, labels, test: model.fit(train, labels).predict(test)
+
+
+def textbook_cca(train, labels, test):
+    """The fastest ordinary way: each signal is factored once, and each pair takes one small SVD."""
+
+    def basis(rows):
+        return np.linalg.qr((rows - rows.mean(axis=1, keepdims=True)).T)[0]
+
+    angles = 2 * np.pi * np.outer([1, 2, 3], np.arange(test.shape[2]) / SFREQ)
+    references = [basis(np.vstack([np.sin(hertz * angles), np.cos(hertz * angles)])) for hertz in HERTZ]
+    correlations = [[np.linalg.svdvals(own.T @ other)[0] for other in references] for own in map(basis, test)]
+    return np.unique(labels)[np.argmax(correlations, axis=1)]
 
 
 def smfa_with_library_k_means(train, labels, test):
@@ -48,6 +60,7 @@ def main():
     warnings.simplefilter("ignore")
     subjects = [load(data_dir, subject, seconds=1) for subject in range(1, 6)]
     races = [
+        ("CCA against a textbook QR loop", CCA(HERTZ, SFREQ), textbook_cca, 1.2),
         ("CCA against moabb", CCA(HERTZ, SFREQ), moabb_cca, 10),
         ("eTRCA against meegkit", TRCA(ensemble=True), meegkit_etrca, 5),
         ("SMFA against itself with scikit-learn's KMeans", SMFA(random_state=0), smfa_with_library_k_means, 2),

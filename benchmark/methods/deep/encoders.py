@@ -8,13 +8,14 @@ from numpy.typing import ArrayLike, NDArray
 
 from benchmark.datasets.channels import match_channels
 from benchmark.errors import InputError, suggest
-from benchmark.methods.deep.arguments import Sizes, check_maker, filled, make, name_of, parameters_of, wanted
+from benchmark.methods.deep.arguments import Sizes, check_maker, explained, filled, make, name_of, parameters_of, wanted
 from benchmark.methods.deep.frozen import FrozenEncoder
 from benchmark.methods.deep.scaling import at_rate
 from benchmark.methods.deep.training.hub import published_settings
 from benchmark.methods.deep.training.weights import load_weights
 
 _HEAD_OUTPUTS = 2  # for a module that must be told of classes, though only its features are used
+_CHECK = "Check its 'arguments'."
 
 
 class TorchEncoder(FrozenEncoder):
@@ -148,6 +149,8 @@ class TorchEncoder(FrozenEncoder):
         return getattr(self, "settings_", None) or self._resolved()
 
     def build(self) -> Any:
+        import torch
+
         assert self.module is not None
         settings, shape = self._settings(), getattr(self, "shape_", None)
         names, rate = settings["model_channels"] or self.channels, settings["model_sfreq"] or self.sfreq
@@ -160,12 +163,13 @@ class TorchEncoder(FrozenEncoder):
                 )
         network = make(self.module, arguments)
         if self.head:
-            from torch import nn
-
             if self.head not in (layers := dict(network.named_modules())):
                 fix = suggest(self.head, [name for name in layers if name and "." not in name])
                 raise InputError(f"{name_of(self.module)} has no layer {self.head!r} to remove as its head. {fix}")
-            network.set_submodule(self.head, nn.Identity())
+            network.set_submodule(self.head, torch.nn.Identity())
+        if shape and any(map(torch.nn.parameter.is_lazy, network.parameters())):  # it takes its size from a trial
+            with torch.no_grad(), explained(f"{name_of(self.module)} fails on trials of the shape {shape}", _CHECK):
+                self._pooled(network).eval()(torch.zeros(2, *shape))
         return network
 
     def load(self, network: Any) -> None:

@@ -68,6 +68,8 @@ class SkorchStep(ClassifierMixin, BaseEstimator):
         is_binary = any(base.__name__ == "NeuralNetBinaryClassifier" for base in type(net).__mro__)
         with seeded(seed_of(self.random_state)):
             net.fit(trials, labels.astype(np.float32 if is_binary else np.int64))
+        if len(net.history) and not net.history[-1].get("train_batch_count"):  # braindecode drops a partial batch
+            raise InputError(f"{len(trials)} trials fill no training batch of {net.batch_size}. Lower 'batch_size'.")
         return self
 
     def predict_proba(self, X: ArrayLike) -> NDArray[np.float64]:

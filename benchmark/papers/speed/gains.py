@@ -9,12 +9,12 @@ import pandas as pd
 from scipy import stats
 from sklearn.base import clone
 
-from benchmark.atomic import replacing
 from benchmark.definitions.fingerprint import fingerprint
 from benchmark.definitions.pipelines import Pipeline, parts_of
 from benchmark.methods.deep.bendr.encoder import BendrEncoder
 from benchmark.methods.deep.frozen import FrozenEncoder
-from benchmark.report.tables import latex_table, markdown_table, write_csv
+from benchmark.papers.speed.text_tables import write_texts
+from benchmark.report.tables import write_csv
 
 _CAPTION = (
     "What pre-training adds: each score less that of the same pipeline with a random encoder, averaged over its seeds. "
@@ -63,12 +63,7 @@ def write_gains(table: pd.DataFrame, stem: Path) -> str:
         cells = {one.pipeline: f"{one.gain:+.2f}" + _interval(one.low, one.high) for one in part.itertuples()}
         rows.append([", ".join(filter(None, line)), *(cells.get(name, "-") for name in pipelines)])
     write_csv(table, stem.with_suffix(".csv"))
-    header = ["Dataset, setting, metric", *pipelines]
-    texts = {".md": markdown_table(_CAPTION, header, rows), ".tex": latex_table(_CAPTION, header, rows)}
-    for ending, text in texts.items():
-        with replacing(stem.with_suffix(ending)) as scratch:
-            scratch.write_text(text, encoding="utf-8")
-    return texts[".md"]
+    return write_texts(_CAPTION, ["Dataset, setting, metric", *pipelines], rows, stem)
 
 
 def _interval(low: float, high: float) -> str:

@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from benchmark.atomic import replacing
+from benchmark.papers.speed.text_tables import write_texts
 from benchmark.report.palette import pipeline_looks
 from benchmark.report.plots.style import INK, legend_items, new_figure, short, styled
 from benchmark.report.plots.training import save_figure
-from benchmark.report.tables import latex_table, markdown_table, write_csv
+from benchmark.report.tables import write_csv
 
 _CAPTION = (
     "Accuracy on the final subjects of each fold: mean (SD) over the folds. Folds share subjects, so the SD is no "
@@ -34,12 +34,8 @@ def write_probe_table(cells: pd.DataFrame, stem: Path) -> str:
         for name, row in zip(names, grid, strict=True)
     ]
     write_csv(cells, stem.with_suffix(".csv"))
-    texts = {".md": markdown_table(_CAPTION, header, rows), ".tex": latex_table(_CAPTION, header, rows)}
-    for ending, text in texts.items():
-        with replacing(stem.with_suffix(ending)) as scratch:
-            scratch.write_text(text, encoding="utf-8")
     _plot_table(grid, names, pipelines, stem)
-    return texts[".md"]
+    return write_texts(_CAPTION, header, rows, stem)
 
 
 def _cell_text(cell: Mapping[str, float] | None) -> str:

@@ -1,5 +1,6 @@
 """Stages that follow a study's probes: their table, the curves of pre-training, and the embeddings."""
 
+import itertools
 import warnings
 from collections.abc import Mapping
 from contextlib import suppress
@@ -21,6 +22,7 @@ from benchmark.engine.inputs import configured, facts_of
 from benchmark.errors import InputError, Unsuitable, require_extra
 from benchmark.methods.deep.bendr.encoder import BendrEncoder
 from benchmark.methods.deep.frozen import FrozenEncoder
+from benchmark.papers.speed.eyes import eye_scores, write_eyes
 from benchmark.papers.speed.gains import gains, random_controls, write_gains
 from benchmark.papers.speed.pretrain import CONTRASTIVE
 from benchmark.paradigms.loader import TrialLoader
@@ -49,6 +51,9 @@ class ProbeTable(_Drawing):
     """Accuracy for each pipeline at each point of the sweep, as mean and SD over the folds; and what pre-training
     adds to a random encoder, with an interval over subjects."""
 
+    eyes: bool = False
+    """Also score the same splits from the eyes alone, as `benchmark audit` does."""
+
     def run(self, context: Context) -> None:
         from benchmark.papers.speed.probe_outputs import write_probe_table
 
@@ -61,10 +66,17 @@ class ProbeTable(_Drawing):
         scores = read_results(context.options.out)[0]
         scores = scores.assign(dataset=list(map(_labelled, scores["dataset"], scores["simulated"])))
         table = pd.DataFrame(gains(scores.assign(setting=_settings(scores)), random_controls(list(pipelines.values()))))
-        for ending in (".csv", ".md", ".tex"):  # an earlier run's must not stand beside these scores
-            (folder / "gains").with_suffix(ending).unlink(missing_ok=True)
+        for name, ending in itertools.product(("gains", "eyes"), (".csv", ".md", ".tex")):
+            (folder / name).with_suffix(ending).unlink(missing_ok=True)  # an earlier run's would mislead
         if len(table):
             print(write_gains(table, folder / "gains"))
+        if self.eyes:
+            rows = [
+                _place(one, context) | row
+                for one in context.experiments
+                for row in eye_scores(one, context.options.seed)
+            ]
+            print(write_eyes(pd.DataFrame(rows), folder / "eyes"))
 
 
 def fold_accuracies(predictions: pd.DataFrame) -> pd.DataFrame:
@@ -180,6 +192,13 @@ class Embeddings(_Drawing):
         with replacing(path) as scratch:
             np.save(scratch, points)
         return np.asarray(points)
+
+
+def _place(experiment: Experiment, context: Context) -> dict[str, str]:
+    same = [one for one in context.experiments if one.dataset.name == experiment.dataset.name]
+    parts = [part for part in ("paradigm", "evaluation") if len({getattr(one, part).name for one in same}) > 1]
+    setting = _setting(experiment.sweep, *(getattr(experiment, part).name for part in parts))
+    return {"dataset": _labelled(experiment.dataset.name, experiment.dataset.simulated), "setting": setting}
 
 
 def _settings(table: pd.DataFrame) -> pd.Series:

@@ -110,6 +110,12 @@ def test_a_missing_prefix_is_found_and_trials_that_break_the_module_are_explaine
         TorchEncoder(nn.Conv1d, sizes, str(path), "body.").fit_transform(waves(50))
 
 
+def test_a_lazy_layer_takes_its_weights(tmp_path):
+    save_file((layer := nn.Conv1d(3, 2, 1)).state_dict(), path := tmp_path / "weights")
+    features = TorchEncoder(lambda: nn.LazyConv1d(2, 1), checkpoint=str(path)).fit_transform(np.zeros((1, 3, 4)))
+    np.testing.assert_array_equal(features[0, ::4], layer.bias.detach())
+
+
 def test_the_axis_of_time_may_be_any():
     class Steps(nn.Module):
         def forward(self, x):

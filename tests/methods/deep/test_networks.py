@@ -115,6 +115,8 @@ def test_a_skorch_classifier_takes_our_trials_and_labels_and_follows_the_seed():
     np.testing.assert_array_equal(search.predict_proba(X), clone(search.best_estimator_).fit(X, y).predict_proba(X))
     with pytest.raises(InputError, match="CrossEntropyLoss"):
         adapted(NeuralNetClassifier(LikeBraindecode, max_epochs=1, verbose=0)).fit(X, y).predict(X)
+    with pytest.raises(InputError, match="fill no training batch of 99"):
+        adapted(clone(net).set_params(batch_size=99, iterator_train__drop_last=True)).fit(X, y)
 
 
 OWN = """
