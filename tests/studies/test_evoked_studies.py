@@ -6,11 +6,13 @@ import numpy as np
 import pandas as pd
 import pytest
 import yaml
+from scipy.stats import zscore
 
 import benchmark
 from benchmark.definitions.lookup import locate, shipped_folder
 from benchmark.evaluations.itr import information_transfer_rate
-from tests.methods.ssvep.nakanishi import HERTZ
+from benchmark.methods.ssvep import SMFA
+from tests.methods.ssvep.nakanishi import HERTZ, LABELS, held_out_predictions, load
 
 QUICK = ("--jobs", 1, "--no-report")
 LENGTH, CHANNELS, TRAIN_SIZE = "sweep:paradigm.length", "sweep:paradigm.channels", "sweep:evaluation.train_size"
@@ -26,7 +28,8 @@ def shortened_study(folder, **keys):
 def test_the_smfa_study_reproduces_the_reference_in_every_cell(tmp_path, real_data, reference):
     expected = pd.read_csv(reference / "ssvep-nakanishi.csv", dtype={"subject": str})
     names = expected.pipeline.unique().tolist()
-    study = shortened_study(tmp_path, pipelines=names, sweeps=[{"paradigm.length": [0.5, 1, 2]}])
+    as_recorded = {"paradigm.length": [0.5, 1, 2], "paradigm.reference": [None]}  # as the reference has them
+    study = shortened_study(tmp_path, pipelines=names, sweeps=[as_recorded])
     scores = benchmark.study(
         study, dataset="nakanishi-subset", data_dir=real_data, out=tmp_path, jobs=1, no_report=True
     )
@@ -36,6 +39,22 @@ def test_the_smfa_study_reproduces_the_reference_in_every_cell(tmp_path, real_da
     np.testing.assert_allclose(accuracy.score, accuracy.accuracy, atol=1e-6)
     rates = [information_transfer_rate(row.accuracy, 12, row.window_s + 1) for row in rate.itertuples()]
     np.testing.assert_allclose(rate.score, rates, atol=1e-3)
+
+
+def test_the_smfa_study_takes_the_average_of_all_channels_as_its_reference(tmp_path, real_data):
+    sweeps = [{"paradigm.length": [0.5]}, {"paradigm.length": [0.5], "paradigm.channels": [["O1", "Oz", "O2"]]}]
+    study = shortened_study(tmp_path, pipelines=["smfa", "smfa-z"], sweeps=sweeps)
+    where = {"dataset": "nakanishi-subset", "data_dir": real_data, "out": tmp_path, "jobs": 1, "no_report": True}
+    means = (
+        benchmark.study(study, **where).query("metric == 'accuracy'").groupby(["pipeline", "n_channels"]).score.mean()
+    )
+    assert means["SMFA", 8] >= 0.53
+    subjects = [load(real_data, subject, seconds=0.5) for subject in range(1, 6)]
+    for (name, count), score in means.items():
+        parts = [(trials - trials.mean(axis=1, keepdims=True))[:, -count:] for trials in subjects]
+        parts = parts if name == "SMFA" else [zscore(trials, axis=2) for trials in parts]
+        answers = [held_out_predictions(lambda X, y, test: SMFA().fit(X, y).predict(test), trials) for trials in parts]
+        assert score == pytest.approx(np.mean(np.array(answers) == LABELS))
 
 
 def test_the_smfa_study_takes_a_users_definition_without_channel_names_or_blocks(tmp_path, cli, real_data):

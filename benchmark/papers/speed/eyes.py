@@ -66,10 +66,8 @@ def _left_in(trials: Trials) -> Features | str:
 def _scores(experiment: Experiment, unit: list[Subject], source: str, seed: int) -> list[float]:
     evaluation, origins = experiment.evaluation, Origins.join([own for own, _ in unit])
     parts, sizes = [features[source] for _, features in unit], [len(own) for own, _ in unit]
-    splits = evaluation.splits(origins, seed)[0]
-    return [
-        one.score for one in score_control(parts, sizes, origins, splits, evaluation.score_by == "session").values()
-    ]
+    splits, by_session = evaluation.splits(origins, seed)[0], evaluation.score_by == "session"
+    return [one.score for one in score_control(parts, sizes, origins, splits, by_session).values()]
 
 
 def write_eyes(table: pd.DataFrame, stem: Path) -> str:

@@ -71,11 +71,8 @@ class ProbeTable(_Drawing):
         if len(table):
             print(write_gains(table, folder / "gains"))
         if self.eyes:
-            rows = [
-                _place(one, context) | row
-                for one in context.experiments
-                for row in eye_scores(one, context.options.seed)
-            ]
+            seed = context.options.seed
+            rows = [_place(one, context) | row for one in context.experiments for row in eye_scores(one, seed)]
             print(write_eyes(pd.DataFrame(rows), folder / "eyes"))
 
 

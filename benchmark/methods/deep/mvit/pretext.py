@@ -169,7 +169,7 @@ class PretextTraining(TorchClassifier):
         model.fit(X[kept], y[kept], X_val, y_val, None if groups is None else groups[kept])
         self.classes_, self.module_ = model.classes_, model.module_
         facts = {"pretext": name_of(self.pretext), "seed": self.seed_, "labelled": int(kept.sum())}
-        facts["twin"] = twin_key(self, [clone(self.model), self.hide_labels], X, y)
+        facts["twin"] = twin_key(self, [clone(self.model), self.hide_labels], X, np.unique(y, return_inverse=True)[1])
         self.training_record_ = model.training_record_ | facts | {"pretraining": records}
         return self
 
