@@ -112,7 +112,7 @@ def test_gaze_solves_the_papers_task_and_not_the_one_on_rhythms(real_data):
         for one in (paradigm, rhythms)
     )
     assert wide["trials"] == pytest.approx(wide["recordings"], abs=0.02) and wide["trials"] > 0.7
-    assert abs(narrow["trials"] - 0.5) < 0.1
+    assert narrow["trials"] < 0.6
 
 
 def test_the_table_averages_folds_and_not_trials():

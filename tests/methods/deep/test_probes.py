@@ -207,7 +207,7 @@ def test_any_torch_module_can_be_probed_from_yaml(cli, tmp_path):
 
 def test_the_shipped_deep_pipelines_load_no_torch_on_data_that_is_too_small(tmp_path):
     arguments = ["run", "csp-lda", "eegnet", "bendr-probe", "--dataset", "SimulatedImagerySparse", "--subjects", "1-2"]
-    arguments += ["--jobs", "1", "--no-report"]
+    arguments += ["--jobs", "1", "--no-report", "--verbose"]
     code = f"import sys\nfrom benchmark.cli.app import main\ntry: main({arguments})\n"
     code += "finally: print('torch' in sys.modules)"
     ended = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True, encoding="utf-8")
