@@ -7,7 +7,7 @@ from pyriemann.tangentspace import TangentSpace
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
 from benchmark.engine.kernels.riemann import riemannian_mean
-from benchmark.engine.kernels.stand_ins import shrinkage_discriminant
+from benchmark.engine.kernels.discriminant import shrinkage_discriminant
 
 
 def covariances(seed, count, size, spread):
@@ -52,4 +52,4 @@ def test_the_low_rank_discriminant_is_scikit_learns():
     random = np.random.default_rng(0)
     features, labels = random.normal(size=(15, 40)) * random.uniform(0.1, 3, 40), np.arange(15) % 2
     expected = LinearDiscriminantAnalysis(solver="lsqr", shrinkage="auto").fit(features, labels).coef_[0]
-    np.testing.assert_allclose(shrinkage_discriminant(features, labels), expected, rtol=1e-8)
+    np.testing.assert_allclose(shrinkage_discriminant(features, labels)[0][0], expected, rtol=1e-8)

@@ -9,7 +9,11 @@ from benchmark.methods.imagery.covariances import oas_covariance
 _PER_TRIAL = {
     "pyriemann.estimation.Covariances",
     "pyriemann.estimation.Shrinkage",
+    "pyriemann.estimation.BlockCovariances",
+    "moabb.pipelines.features.AugmentedDataset",
+    "moabb.pipelines.features.FM",
     "moabb.pipelines.features.LogVariance",
+    "moabb.pipelines.features.StandardScaler_Epoch",
     "moabb.pipelines.features.ExtendedSSVEPSignal",
 }
 
@@ -32,6 +36,20 @@ def transform_alone(step: Any, data: Any) -> Any:
     if plain_oas and are_trials(data):
         return np.stack([oas_covariance(trial) for trial in data])
     return np.asarray(step.transform(data.copy(order="K")))
+
+
+def oas_covariances(trials: Any) -> Any:
+    """`oas_covariance` of each of (trials, channels, samples), for trials so small that the calls cost the most."""
+    (count, size, samples), diagonal = trials.shape, np.arange(trials.shape[1])
+    centred = trials - trials.mean(axis=2, keepdims=True)
+    covariances = centred @ centred.mT / samples
+    power = (covariances**2).reshape(count, -1).mean(axis=1)
+    variance = np.ascontiguousarray(covariances[:, diagonal, diagonal]).sum(axis=1) / size
+    spread = (samples + 1) * (power - variance**2 / size)
+    weight = np.minimum(np.divide(power + variance**2, spread, out=np.ones(count), where=spread != 0), 1.0)
+    covariances *= (1.0 - weight)[:, None, None]
+    covariances[:, diagonal, diagonal] += (weight * variance)[:, None]
+    return covariances
 
 
 def are_trials(data: Any) -> bool:

@@ -1,10 +1,11 @@
 """The Riemannian mean by Newton's method, and tangent vectors from the decompositions that it leaves behind.
 
-Nearly all the cost of either is one eigendecomposition for each matrix and iteration. pyRiemann's gradient descent
-takes about ten iterations; this takes two, or one from a nearby start. Where the two might end at different points,
-these functions return None and pyRiemann is used.
+pyRiemann's gradient descent decomposes each matrix about ten times; this does it twice, or once from a nearby start.
+Where the descent might stop short of the mean, its own steps are taken, so that both end at the same point. For nearly
+singular matrices these functions return None and pyRiemann is used.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -12,56 +13,101 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+from benchmark.engine.kernels.spectra import Array, apply, decompose, decompose_whitened, pieces, symmetric, upper
 
-# After a step this short the error, about a tenth of its square, is below pyRiemann's tolerance of 1e-8.
-_LAST_STEP = 3e-4
+Single = NDArray[np.float32]
+
+_TOLERANCE = 1e-8  # pyRiemann's, on the length of the gradient
+_SURE_STEP = 3e-4  # the error after a step is at most a tenth of its square
+_LONGEST_LAST_STEP = 2e-3  # for the tangent vectors, which follow it to first order
 _MAX_STEPS = 8
 _MAX_CONDITION = 1e8  # beyond it rounding, and not the data, decides the small eigenvalues
 # Near a curvature of 2 pyRiemann's descent overshoots, shortens its steps and stops before it reaches the mean.
 _MAX_CURVATURE = 1.75
+_CURVATURE_SAMPLE = 48
+_MANY = 200  # matrices, of which a third lead nearer to the mean than a guess from all
+
+
+@dataclass(frozen=True)
+class Point:
+    """The matrix `frame @ frame.T`. A step is a symmetric matrix in the coordinates that the frame gives."""
+
+    frame: Array
+    inverse: Array
+
+    @staticmethod
+    def at(matrix: Array) -> "Point":
+        values, vectors = np.linalg.eigh(matrix)
+        if not values[0] * _MAX_CONDITION > values[-1] > 0:
+            raise np.linalg.LinAlgError
+        return Point((vectors * values**0.5) @ vectors.T, (vectors * values**-0.5) @ vectors.T)
+
+    def moved(self, step: Array) -> "Point":
+        if np.linalg.norm(step) <= _LONGEST_LAST_STEP:  # the series of the exponential, to 1e-13
+            square = step @ step
+            even, odd = np.eye(len(step)) + square / 8, step / 2 + square @ step / 48
+            return Point(self.frame @ (even + odd), (even - odd) @ self.inverse)
+        values, vectors = np.linalg.eigh(step / 2)
+        forth, back = ((vectors * np.exp(sign * values)) @ vectors.T for sign in (1, -1))
+        return Point(self.frame @ forth, back @ self.inverse)
 
 
 @dataclass(frozen=True)
 class Chart:
-    """Matrices as seen from a point: each is `root @ vectors @ diag(exp(logs)) @ vectors.T @ root`."""
+    """Matrices as seen from a point: each is `frame @ rows.T @ diag(exp(logs)) @ rows @ frame.T`."""
 
-    root: Array
+    point: Point
     logs: Array
-    vectors: Array
+    rows: Array
 
-    def take(self, index: NDArray[Any]) -> "Chart":
-        return replace(self, logs=self.logs[index], vectors=self.vectors[index])
+    @staticmethod
+    def of(matrices: Array, point: Point) -> "Chart":
+        values, rows = decompose_whitened(matrices, point.inverse)
+        if not (values.min(axis=1) * _MAX_CONDITION > np.abs(values).max(axis=1)).all():
+            raise np.linalg.LinAlgError
+        return Chart(point, np.log(values), rows)
+
+    def take(self, index: NDArray[Any] | slice) -> "Chart":
+        return replace(self, logs=self.logs[index], rows=self.rows[index])
 
     @cached_property
     def gradient(self) -> Array:
         """The mean logarithm, which is zero at the mean."""
-        rows = self.vectors.mT.reshape(-1, len(self.root))
-        return np.asarray((rows.T * self.logs.reshape(-1)) @ rows / len(self.logs))
+        size = self.logs.shape[1]
+        total = np.zeros((size, size))
+        for piece in pieces(self.rows):
+            rows = self.rows[piece].reshape(-1, size)
+            total += (rows * self.logs[piece].reshape(-1, 1)).T @ rows
+        return (total + total.T) / (2 * len(self.logs))
 
     @cached_property
-    def weights(self) -> NDArray[np.float32]:
-        """x coth x of half of each difference of logarithms: the Hessian, in each matrix's eigenbasis."""
-        logs = self.logs.astype(np.float32)
-        half = np.abs(logs[:, :, None] - logs[:, None, :]) * np.float32(0.5) + np.float32(1e-6)
-        return np.asarray(half / np.tanh(half))
-
-    @cached_property
-    def _single(self) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
-        return self.vectors.astype(np.float32), self.vectors.mT.astype(np.float32, order="C")
-
-    def change(self, step: Array) -> NDArray[np.float32]:
-        """How much each logarithm falls, in its own eigenbasis, when the point moves by `step`.
+    def _single(self) -> list[tuple[slice, Single, Single]]:
+        """For each piece, its rows and the Hessian in their basis: x coth x of half of each difference of logarithms.
 
         Single precision is enough: its error is relative to the step, and the last step is tiny.
         """
-        vectors, transposed = self._single
-        return np.asarray(self.weights * (transposed @ step.astype(np.float32) @ vectors))
+        found = []
+        for piece in pieces(self.rows):
+            halves = (self.logs[piece] / 2).astype(np.float32)
+            weights = np.abs(halves[:, :, None] - halves[:, None, :])
+            weights += np.float32(1e-6)
+            weights /= np.tanh(weights)
+            found.append((piece, self.rows[piece].astype(np.float32), weights))
+        return found
+
+    def changes(self, step: Array) -> Iterator[tuple[slice, Single, Single]]:
+        """For each piece, its rows and how much each logarithm falls in their basis when the point moves by `step`."""
+        single = step.astype(np.float32)
+        for piece, rows, weights in self._single:
+            change = (rows.reshape(-1, len(step)) @ single).reshape(rows.shape) @ rows.mT
+            change *= weights
+            yield piece, rows, change
 
     def hessian(self, step: Array) -> Array:
-        transposed, size = self._single[1], len(step)
-        total = transposed.reshape(-1, size).T @ (self.change(step) @ transposed).reshape(-1, size)
-        return np.asarray((total + total.T).astype(np.float64) / (2 * len(self.logs)))
+        size, total = len(step), np.zeros_like(step)
+        for _, rows, change in self.changes(step):
+            total += rows.reshape(-1, size).T @ (change @ rows).reshape(-1, size)
+        return (total + total.T) / (2 * len(self.logs))
 
 
 @dataclass(frozen=True)
@@ -72,97 +118,143 @@ class Mean:
     """From that point to the mean."""
 
     @cached_property
-    def _frame(self) -> Array:
-        return self.chart.root @ _apply(np.exp, self.step / 2)
+    def _point(self) -> Point:
+        return self.chart.point.moved(self.step)
 
     @cached_property
     def matrix(self) -> Array:
-        return self._frame @ self._frame.T
+        return self._point.frame @ self._point.frame.T
 
     @cached_property
     def whitener(self) -> Array:
-        return _apply(lambda values: values**-0.5, self.matrix)
+        return apply(lambda values: values**-0.5, self.matrix)
 
     def own_tangents(self) -> Array:
         """Tangent vectors of the averaged matrices, moved along the last step and not decomposed again."""
-        logs = -self.chart.change(self.step).astype(np.float64)
-        diagonal = np.arange(len(self.step))
-        logs[:, diagonal, diagonal] += self.chart.logs
-        vectors = (self.whitener @ self._frame) @ self.chart.vectors
-        return _upper(vectors @ logs @ vectors.mT)
+        turn, diagonal, found = (self.whitener @ self._point.frame).T, np.arange(len(self.step)), []
+        for piece, _, change in self.chart.changes(-self.step):
+            logs, rows = change.astype(np.float64), self.chart.rows[piece] @ turn
+            logs[:, diagonal, diagonal] += self.chart.logs[piece]
+            found.append(upper(rows.mT @ (logs @ rows)))
+        return np.concatenate(found)
 
     def tangents(self, matrices: Array) -> Array:
-        return _upper(_apply(np.log, self.whitener @ matrices @ self.whitener))
+        found = []
+        for piece in pieces(matrices):
+            values, rows = decompose_whitened(matrices[piece], self.whitener)
+            found.append(upper((rows * np.log(values)[:, :, None]).mT @ rows))
+        return np.concatenate(found)
+
+    def matrices(self, tangents: Array) -> Array:
+        """The inverse of `tangents`."""
+        values, rows = decompose(symmetric(tangents, len(self.step)))
+        halves = (rows * np.exp(values / 2)[:, :, None]) @ (self.whitener @ self.matrix)
+        return halves.mT @ halves
+
+
+def first_chart(matrices: Array) -> Chart | None:
+    """The matrices as seen from a point near their mean."""
+    try:
+        if len(matrices) >= _MANY and (part := first_chart(matrices[::3])):
+            return Chart.of(matrices, part.point.moved(_newton_step(part, 0.05)))
+        return Chart.of(matrices, _first_guess(matrices))
+    except np.linalg.LinAlgError:
+        return None
+
+
+def _first_guess(matrices: Array) -> Point:
+    """Midway between the arithmetic and the harmonic mean, which costs no decomposition of the matrices."""
+    inverses = np.linalg.inv(matrices)
+    flat, flat_inverses = matrices.reshape(len(matrices), -1), inverses.reshape(len(matrices), -1)
+    # The mean of the sizes can be taken apart, and the guess is better for matrices of one size.
+    ratios = (flat @ flat_inverses.mean(axis=0)) / (flat_inverses @ flat.mean(axis=0))
+    if not (ratios > 0).all():
+        raise np.linalg.LinAlgError
+    sizes = np.sqrt(ratios / np.exp(np.log(ratios).mean()))
+    factor = np.linalg.cholesky(np.tensordot(1 / sizes, matrices, 1))
+    precision = factor.T @ np.tensordot(sizes, inverses, 1) @ factor
+    return Point.at(factor @ apply(lambda values: values**-0.5, precision) @ factor.T)
 
 
 def riemannian_mean(matrices: Array, start: Chart | None = None) -> Mean | None:
     """The mean of (n, channels, channels) matrices. `start` holds the same matrices, seen from any point."""
+    chart, previous = start or first_chart(matrices), 0.0
+    if chart is None:
+        return None
     try:
-        chart = start or _chart(matrices, _first_guess(matrices))
         for _ in range(_MAX_STEPS):
-            if chart is None:
-                return None
-            mean = Mean(chart, _newton_step(chart))
-            if np.linalg.norm(mean.step) <= _LAST_STEP:
-                return mean if _is_gently_curved(chart) else None
-            chart = _chart(matrices, mean.matrix)
+            length = float(np.linalg.norm(chart.gradient))
+            # Each step squares the error, by a factor that the one before has shown.
+            last = length <= _SURE_STEP or (length <= _LONGEST_LAST_STEP and length**3 <= _TOLERANCE / 2 * previous**2)
+            step = _newton_step(chart, _TOLERANCE if last else max(1e-4, 3e-3 * min(length, length**2)))
+            if last:
+                return Mean(chart, step) if _is_gently_curved(chart) else mean_by_descent(matrices)
+            chart, previous = Chart.of(matrices, chart.point.moved(step)), length
     except np.linalg.LinAlgError:
-        pass
-    return None
-
-
-def _first_guess(matrices: Array) -> Array:
-    """Midway between the arithmetic and the harmonic mean, which costs no decomposition of the matrices."""
-    factor = np.linalg.cholesky(matrices.mean(axis=0))
-    precision = factor.T @ np.linalg.inv(matrices).mean(axis=0) @ factor
-    return np.asarray(factor @ _apply(lambda values: values**-0.5, precision) @ factor.T)
-
-
-def _chart(matrices: Array, point: Array) -> Chart | None:
-    values, vectors = np.linalg.eigh(point)
-    if not values[0] * _MAX_CONDITION > values[-1] > 0:
         return None
-    whitener = (vectors * values**-0.5) @ vectors.T
-    own_values, own_vectors = np.linalg.eigh(whitener @ matrices @ whitener)
-    if not (own_values[:, 0] * _MAX_CONDITION > own_values[:, -1]).all() or not (own_values > 0).all():
+    return mean_by_descent(matrices)
+
+
+def mean_by_descent(matrices: Array) -> Mean | None:
+    """Where pyRiemann's `mean_riemann` ends, converged or not: its start, its rule for the rate and its limits."""
+    try:
+        chart, rate, shortest = Chart.of(matrices, Point.at(matrices.mean(axis=0))), 1.0, np.inf
+        for _ in range(50):
+            length = float(np.linalg.norm(chart.gradient))
+            step = rate * chart.gradient
+            rate, shortest = (0.95 * rate, rate * length) if rate * length < shortest else (rate / 2, shortest)
+            if length <= _TOLERANCE:
+                return Mean(chart, step)
+            chart = Chart.of(matrices, chart.point.moved(step))
+            if rate <= _TOLERANCE:
+                break
+    except np.linalg.LinAlgError:
         return None
-    return Chart((vectors * values**0.5) @ vectors.T, np.log(own_values), own_vectors)
+    return Mean(chart, np.zeros_like(step))
 
 
-def _newton_step(chart: Chart) -> Array:
-    """Conjugate gradients, only as exact as this step can make use of."""
-    residual = chart.gradient.copy()
+def distances(matrices: Array, centres: Array) -> Array | None:
+    """The Riemannian distance of each matrix from each centre: (n, centres)."""
+    try:
+        return np.stack([np.linalg.norm(Chart.of(matrices, Point.at(one)).logs, axis=1) for one in centres], axis=1)
+    except np.linalg.LinAlgError:
+        return None
+
+
+def _newton_step(chart: Chart, enough: float) -> Array:
+    """Conjugate gradients, until the residual is no longer than `enough`."""
+    residual, length = chart.gradient.copy(), 1.0
     step, direction, size = np.zeros_like(residual), residual.copy(), np.vdot(residual, residual)
-    enough = 1e-9 if size**0.5 <= 2 * _LAST_STEP else max(2e-5, 1e-4 * size)
     for _ in range(30):
         if size**0.5 <= enough:
             break
         product = chart.hessian(direction)
-        length = size / np.vdot(direction, product)
+        length = float(size / np.vdot(direction, product))
         step += length * direction
         residual -= length * product
         previous, size = size, np.vdot(residual, residual)
         direction = residual + size / previous * direction
-    return np.asarray((step + step.T + residual + residual.T) / 2)  # the Hessian is near the identity
+    return step + length * direction  # the lengths vary little, so one more step needs no product
 
 
 def _is_gently_curved(chart: Chart) -> bool:
     """Whether the Hessian's largest eigenvalue is small, by an upper bound or else by power iteration."""
-    if chart.weights.max(axis=(1, 2)).mean() <= 1.95:
+    half_ranges = np.ptp(chart.logs, axis=1) / 2 + 1e-6
+    bounds = half_ranges / np.tanh(half_ranges)
+    if bounds.mean() <= 1.95:
         return True
-    direction = np.random.default_rng(0).normal(size=chart.root.shape)  # any fixed start; it decides no result
+    # A part of the matrices, from the most to the least scattered, tends to be more curved than all of them.
+    if len(bounds) >= 2 * _CURVATURE_SAMPLE:
+        part = chart.take(np.argsort(-bounds)[:: len(bounds) // _CURVATURE_SAMPLE])
+        if _curvature(part) <= _MAX_CURVATURE:
+            return True
+    return _curvature(chart) <= _MAX_CURVATURE
+
+
+def _curvature(chart: Chart) -> float:
+    direction = np.random.default_rng(0).normal(size=chart.rows.shape[1:])  # any fixed start; it decides no result
     direction += direction.T
     for _ in range(8):
         direction /= np.linalg.norm(direction)
         direction = chart.hessian(direction) - direction
-    return bool(1 + np.linalg.norm(direction) <= _MAX_CURVATURE)
-
-
-def _apply(function: Any, matrices: Array) -> Array:
-    values, vectors = np.linalg.eigh(matrices)
-    return np.asarray((vectors * function(values)[..., None, :]) @ vectors.mT)
-
-
-def _upper(matrices: Array) -> Array:
-    rows, columns = np.triu_indices(matrices.shape[-1])
-    return np.asarray(np.where(rows == columns, 1.0, np.sqrt(2)) * matrices[:, rows, columns])
+    return float(1 + np.linalg.norm(direction))

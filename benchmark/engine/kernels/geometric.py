@@ -1,0 +1,149 @@
+"""Stand-ins for pyRiemann's steps on covariance matrices."""
+
+from typing import Any, Self
+
+import numpy as np
+from sklearn.base import clone
+from sklearn.utils.extmath import softmax
+
+from benchmark.engine.kernels import compiled
+from benchmark.engine.kernels.discriminant import shrinkage_discriminant
+from benchmark.engine.kernels.means import class_means
+from benchmark.engine.kernels.per_trial import are_trials
+from benchmark.engine.kernels.riemann import Mean, distances, mean_by_descent
+from benchmark.engine.kernels.spectra import Array, pieces
+from benchmark.engine.kernels.wrapping import StandIn
+
+
+def _are_matrices(data: Any) -> bool:
+    """Symmetric, and with no flat channel: its features are pure rounding, which a later step may scale up."""
+    if not are_trials(data) or data.shape[1] != data.shape[2] or not len(data):
+        return False
+    sizes = np.maximum(data.max(axis=0), -data.min(axis=0))
+    coupled = (sizes > 1e-6 * np.sqrt(np.outer(sizes.diagonal(), sizes.diagonal()))).all()
+    return bool(coupled and all((data[one] - data[one].mT).max() <= 1e-12 * sizes.max() for one in pieces(data)))
+
+
+class _Riemannian(StandIn):
+    @staticmethod
+    def serves(step: Any) -> bool:
+        return bool(step.metric == "riemann" and not getattr(step, "tsupdate", False))
+
+
+class TangentSpace(_Riemannian):
+    found: Mean | None = None
+
+    def fit_transform(self, X: Any, y: Any) -> Any:
+        self.found = self.training.mean(X) if _are_matrices(X) else None
+        if self.found is None:
+            return self.step.fit_transform(X, y)
+        self.step.reference_ = self.found.matrix
+        return self.found.own_tangents()
+
+    def transform(self, X: Any) -> Any:
+        return self.found.tangents(X) if self.found and _are_matrices(X) else self.step.transform(X)
+
+
+class Csp(StandIn):
+    """All filters are found once, whatever `nfilter` is."""
+
+    @staticmethod
+    def serves(step: Any) -> bool:
+        named = isinstance(step.metric, str) and isinstance(step.ajd_method, str)
+        return named and isinstance(step.nfilter, int) and isinstance(step.log, bool)
+
+    def fit(self, X: Any, y: Any) -> Self:
+        if not are_trials(X):
+            self.step.fit(X, y)
+            return self
+        full = self.training.once(("csp", self.step.metric, self.step.ajd_method), lambda: self._all_filters(X, y))
+        self.step.filters_, self.step.patterns_ = (
+            full.filters_[: self.step.nfilter],
+            full.patterns_[: self.step.nfilter],
+        )
+        return self
+
+    def _all_filters(self, X: Any, y: Any) -> Any:
+        full, classes = clone(self.step).set_params(nfilter=X.shape[1]), np.unique(y)
+        if len(classes) > 2:
+            # The means stay pyRiemann's: the diagonalisation magnifies their last digits.
+            if full.ajd_method == "ajd_pham" and X.shape[1] >= 8 and (kernel := compiled.load("pham")):
+                full.set_params(
+                    ajd_method=lambda means, init, eps, n_iter_max: kernel.diagonalise(means, eps, n_iter_max)
+                )
+        elif full.metric == "riemann" and _are_matrices(X) and (means := self.training.class_means(X, y)) is not None:
+            # With two classes CSP uses nothing but their means, and the arithmetic mean of one matrix is that matrix.
+            return full.set_params(metric="euclid").fit(means, classes)
+        return full.fit(X, y)
+
+
+class Mdm(_Riemannian):
+    _last: tuple[Any, Array] | None = None
+
+    def fit(self, X: Any, y: Any) -> Self:
+        _fit_means(self.step, X, y, self.training.class_means(X, y) if _are_matrices(X) else None)
+        return self
+
+    def transform(self, X: Any) -> Array:
+        # Labels and probabilities are asked for in turn, of the same trials.
+        if self._last is None or not np.array_equal(self._last[0], X):
+            self._last = np.array(X), self._distances(X)
+        return self._last[1].copy()
+
+    def _distances(self, X: Any) -> Array:
+        return _distances_of(self.step, X)
+
+    def predict(self, X: Any) -> Any:
+        return self.step.classes_[self.transform(X).argmin(axis=1)]
+
+    def predict_proba(self, X: Any) -> Any:
+        return softmax(-(self.transform(X) ** 2))
+
+
+def _fit_means(mdm: Any, X: Any, y: Any, means: Array | None) -> Any:
+    if means is None:
+        return mdm.fit(X, y)
+    return mdm.set_params(metric={"mean": "euclid", "distance": "riemann"}).fit(means, np.unique(y))
+
+
+def _distances_of(mdm: Any, X: Any) -> Array:
+    fitting = _are_matrices(X) and X.shape[1:] == mdm.covmeans_.shape[1:]
+    found = distances(X, mdm.covmeans_) if fitting else None
+    return np.asarray(mdm.transform(X)) if found is None else found
+
+
+class FgMdm(Mdm):
+    """Without the square matrices of all tangent features that its discriminant analysis and its filter need."""
+
+    found: Mean | None = None
+
+    def fit(self, X: Any, y: Any) -> Self:
+        from pyriemann.classification import MDM
+        from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+
+        if _are_matrices(X) and len(np.unique(y)) > 1:
+            # Of three or more discriminants one is made of what the mean has left to go, so that must be pyRiemann's.
+            self.found = self.training.mean(X) if len(np.unique(y)) == 2 else mean_by_descent(X)
+        tangents = self.found.own_tangents() if self.found else None
+        if tangents is None or (np.ptp(tangents, axis=0) <= 1e-6 * np.abs(tangents).max()).any():
+            self.found = None
+            self.step.fit(X, y)
+            return self
+        quick = shrinkage_discriminant(tangents, y)
+        self.weights = quick[0] if quick else LinearDiscriminantAnalysis("lsqr", "auto").fit(tangents, y).coef_
+        self.back = np.linalg.pinv(self.weights @ self.weights.T) @ self.weights
+        filtered = self._filtered(tangents)
+        self.mdm, self.step.classes_ = _fit_means(MDM(), filtered, y, class_means(filtered, y)), np.unique(y)
+        return self
+
+    def _filtered(self, tangents: Array) -> Array:
+        assert self.found is not None
+        return self.found.matrices(tangents @ self.weights.T @ self.back)
+
+    def _distances(self, X: Any) -> Array:
+        if self.found is None:
+            return np.asarray(self.step.transform(X))
+        from pyriemann.geometry.tangentspace import tangent_space
+
+        tangents = self.found.tangents(X) if _are_matrices(X) else tangent_space(X, self.found.matrix)
+        return _distances_of(self.mdm, self._filtered(tangents))
