@@ -24,7 +24,6 @@ _MAX_STEPS = 8
 _MAX_CONDITION = 1e8  # beyond it rounding, and not the data, decides the small eigenvalues
 # Near a curvature of 2 pyRiemann's descent overshoots, shortens its steps and stops before it reaches the mean.
 _MAX_CURVATURE = 1.75
-_CURVATURE_SAMPLE = 48
 _MANY = 200  # matrices, of which a third lead nearer to the mean than a guess from all
 
 
@@ -156,7 +155,7 @@ def first_chart(matrices: Array) -> Chart | None:
     """The matrices as seen from a point near their mean."""
     try:
         if len(matrices) >= _MANY and (part := first_chart(matrices[::3])):
-            return Chart.of(matrices, part.point.moved(_newton_step(part, 0.05)))
+            return Chart.of(matrices, part.point.moved(_newton_step(part, 0.05)[0]))
         return Chart.of(matrices, _first_guess(matrices))
     except np.linalg.LinAlgError:
         return None
@@ -186,9 +185,12 @@ def riemannian_mean(matrices: Array, start: Chart | None = None) -> Mean | None:
             length = float(np.linalg.norm(chart.gradient))
             # Each step squares the error, by a factor that the one before has shown.
             last = length <= _SURE_STEP or (length <= _LONGEST_LAST_STEP and length**3 <= _TOLERANCE / 2 * previous**2)
-            step = _newton_step(chart, _TOLERANCE if last else max(1e-4, 3e-3 * min(length, length**2)))
+            # No step is solved more exactly than Newton's own error, or the next step's limit, makes worthwhile.
+            enough = 3 * _TOLERANCE if last else max(min(5 * _SURE_STEP, length / 10), 2e-3 * min(length, length**2))
+            step, curvature = _newton_step(chart, enough)
             if last:
-                return Mean(chart, step) if _is_gently_curved(chart) else mean_by_descent(matrices)
+                gentle = curvature <= _MAX_CURVATURE or _is_gently_curved(chart)
+                return Mean(chart, step) if gentle else mean_by_descent(matrices)
             chart, previous = Chart.of(matrices, chart.point.moved(step)), length
     except np.linalg.LinAlgError:
         return None
@@ -221,40 +223,37 @@ def distances(matrices: Array, centres: Array) -> Array | None:
         return None
 
 
-def _newton_step(chart: Chart, enough: float) -> Array:
-    """Conjugate gradients, until the residual is no longer than `enough`."""
-    residual, length = chart.gradient.copy(), 1.0
-    step, direction, size = np.zeros_like(residual), residual.copy(), np.vdot(residual, residual)
-    for _ in range(30):
-        if size**0.5 <= enough:
-            break
-        product = chart.hessian(direction)
-        length = float(size / np.vdot(direction, product))
+def _newton_step(chart: Chart, enough: float) -> tuple[Array, float]:
+    """Conjugate gradients, until the residual is no longer than `enough`.
+
+    Also the Hessian's largest eigenvalue, as far as these iterations show it (Lanczos), or infinity if they are few.
+    """
+    residual, length, kept = chart.gradient.copy(), 1.0, 0.0
+    step, direction, size = np.zeros_like(residual), residual.copy(), float(np.vdot(residual, residual))
+    diagonal: list[float] = []
+    beside = []
+    while size**0.5 > enough and len(diagonal) < 30:
+        product, carried = chart.hessian(direction), kept / length
+        length = size / float(np.vdot(direction, product))
         step += length * direction
         residual -= length * product
-        previous, size = size, np.vdot(residual, residual)
-        direction = residual + size / previous * direction
-    return step + length * direction  # the lengths vary little, so one more step needs no product
+        previous, size = size, float(np.vdot(residual, residual))
+        kept = size / previous
+        direction = residual + kept * direction
+        diagonal.append(1 / length + carried)
+        beside.append(kept**0.5 / length)
+    seen = np.linalg.eigvalsh(np.diag(diagonal) + np.diag(beside[:-1], -1))[-1] if len(diagonal) >= 4 else np.inf
+    return step + length * direction, seen  # the lengths vary little, so one more step needs no product
 
 
 def _is_gently_curved(chart: Chart) -> bool:
     """Whether the Hessian's largest eigenvalue is small, by an upper bound or else by power iteration."""
     half_ranges = np.ptp(chart.logs, axis=1) / 2 + 1e-6
-    bounds = half_ranges / np.tanh(half_ranges)
-    if bounds.mean() <= 1.95:
+    if np.mean(half_ranges / np.tanh(half_ranges)) <= 1.95:
         return True
-    # A part of the matrices, from the most to the least scattered, tends to be more curved than all of them.
-    if len(bounds) >= 2 * _CURVATURE_SAMPLE:
-        part = chart.take(np.argsort(-bounds)[:: len(bounds) // _CURVATURE_SAMPLE])
-        if _curvature(part) <= _MAX_CURVATURE:
-            return True
-    return _curvature(chart) <= _MAX_CURVATURE
-
-
-def _curvature(chart: Chart) -> float:
     direction = np.random.default_rng(0).normal(size=chart.rows.shape[1:])  # any fixed start; it decides no result
     direction += direction.T
     for _ in range(8):
         direction /= np.linalg.norm(direction)
         direction = chart.hessian(direction) - direction
-    return float(1 + np.linalg.norm(direction))
+    return bool(1 + np.linalg.norm(direction) <= _MAX_CURVATURE)
