@@ -32,7 +32,7 @@ def test_it_agrees_with_pyriemann_or_declines(seed, count, size, spread):
         with warnings.catch_warnings(action="ignore"):
             expected = TangentSpace().fit_transform(matrices)
         np.testing.assert_allclose(mean.own_tangents(), expected, atol=1e-6)
-        np.testing.assert_allclose(mean.tangents(matrices), expected, atol=1e-6)
+        np.testing.assert_allclose(mean.space.tangents(matrices), expected, atol=1e-6)
 
 
 def test_a_warm_start_ends_at_the_same_mean():

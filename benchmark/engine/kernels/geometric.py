@@ -10,7 +10,7 @@ from benchmark.engine.kernels import compiled
 from benchmark.engine.kernels.discriminant import shrinkage_discriminant
 from benchmark.engine.kernels.means import class_means
 from benchmark.engine.kernels.per_trial import are_trials
-from benchmark.engine.kernels.riemann import Mean, distances, mean_by_descent
+from benchmark.engine.kernels.riemann import Space, distances, mean_by_descent
 from benchmark.engine.kernels.spectra import Array, pieces
 from benchmark.engine.kernels.wrapping import StandIn
 
@@ -31,17 +31,17 @@ class _Riemannian(StandIn):
 
 
 class TangentSpace(_Riemannian):
-    found: Mean | None = None
+    space: Space | None = None
 
     def fit_transform(self, X: Any, y: Any) -> Any:
-        self.found = self.training.mean(X) if _are_matrices(X) else None
-        if self.found is None:
+        mean = self.training.mean(X) if _are_matrices(X) else None
+        if mean is None:
             return self.step.fit_transform(X, y)
-        self.step.reference_ = self.found.matrix
-        return self.found.own_tangents()
+        self.space, self.step.reference_ = mean.space, mean.matrix
+        return mean.own_tangents()
 
     def transform(self, X: Any) -> Any:
-        return self.found.tangents(X) if self.found and _are_matrices(X) else self.step.transform(X)
+        return self.space.tangents(X) if self.space and _are_matrices(X) else self.step.transform(X)
 
 
 class Csp(StandIn):
@@ -115,21 +115,21 @@ def _distances_of(mdm: Any, X: Any) -> Array:
 class FgMdm(Mdm):
     """Without the square matrices of all tangent features that its discriminant analysis and its filter need."""
 
-    found: Mean | None = None
+    space: Space | None = None
 
     def fit(self, X: Any, y: Any) -> Self:
         from pyriemann.classification import MDM
         from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
+        mean = None
         if _are_matrices(X) and len(np.unique(y)) > 1:
             # Of three or more discriminants one is made of what the mean has left to go, so that must be pyRiemann's.
-            self.found = self.training.mean(X) if len(np.unique(y)) == 2 else mean_by_descent(X)
-        tangents = self.found.own_tangents() if self.found else None
-        if tangents is None or (np.ptp(tangents, axis=0) <= 1e-6 * np.abs(tangents).max()).any():
-            self.found = None
+            mean = self.training.mean(X) if len(np.unique(y)) == 2 else mean_by_descent(X)
+        # A feature that is constant but for rounding would be scaled up by the shrinkage.
+        if mean is None or np.ptp(tangents := mean.own_tangents(), axis=0).min() <= 1e-6 * np.abs(tangents).max():
             self.step.fit(X, y)
             return self
-        quick = shrinkage_discriminant(tangents, y)
+        self.space, quick = mean.space, shrinkage_discriminant(tangents, y)
         self.weights = quick[0] if quick else LinearDiscriminantAnalysis("lsqr", "auto").fit(tangents, y).coef_
         self.back = np.linalg.pinv(self.weights @ self.weights.T) @ self.weights
         filtered = self._filtered(tangents)
@@ -137,13 +137,13 @@ class FgMdm(Mdm):
         return self
 
     def _filtered(self, tangents: Array) -> Array:
-        assert self.found is not None
-        return self.found.matrices(tangents @ self.weights.T @ self.back)
+        assert self.space is not None
+        return self.space.matrices(tangents @ self.weights.T @ self.back)
 
     def _distances(self, X: Any) -> Array:
-        if self.found is None:
+        if self.space is None:
             return np.asarray(self.step.transform(X))
         from pyriemann.geometry.tangentspace import tangent_space
 
-        tangents = self.found.tangents(X) if _are_matrices(X) else tangent_space(X, self.found.matrix)
+        tangents = self.space.tangents(X) if _are_matrices(X) else tangent_space(X, self.space.matrix)
         return _distances_of(self.mdm, self._filtered(tangents))

@@ -1,5 +1,6 @@
 """What the stand-ins of one outer fold compute once between them. No test trial is involved."""
 
+import weakref
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from typing import Any, TypeVar
@@ -28,7 +29,7 @@ class Means:
 
     def of(self, name: Hashable, whole: Any, train: Index) -> "Training":
         """`name` tells which steps came before. `whole` holds all trials after them, if each treats a trial alone."""
-        return Training(self, name, whole, train)
+        return Training(weakref.proxy(self), name, whole, train)  # a fitted step may outlive the fold and its charts
 
     def chart(self, name: Hashable, whole: Array) -> Chart | None:
         if sum(self._kept.values()) < _KEPT_BYTES:

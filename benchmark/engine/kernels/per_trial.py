@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from sklearn.pipeline import Pipeline
 
 from benchmark.methods.imagery.covariances import oas_covariance
 
@@ -10,12 +11,18 @@ _PER_TRIAL = {
     "pyriemann.estimation.Covariances",
     "pyriemann.estimation.Shrinkage",
     "pyriemann.estimation.BlockCovariances",
+    "pyriemann.estimation.TimeDelayCovariances",
+    "pyriemann.estimation.CrossSpectra",
+    "pyriemann.estimation.CoSpectra",
+    "pyriemann.estimation.Coherences",
     "moabb.pipelines.features.AugmentedDataset",
     "moabb.pipelines.features.FM",
     "moabb.pipelines.features.LogVariance",
     "moabb.pipelines.features.StandardScaler_Epoch",
     "moabb.pipelines.features.ExtendedSSVEPSignal",
 }
+_FILTER_BANKS = {"moabb.pipelines.utils.FilterBank", "benchmark.methods.imagery.filter_bank.FilterBank"}
+_LIBRARIES = ("benchmark.", "moabb.", "pyriemann.")  # `check` tests a user's claim only in a pipeline's own steps
 
 
 def class_name(step: Any) -> str:
@@ -24,6 +31,9 @@ def class_name(step: Any) -> str:
 
 def is_per_trial(step: Any) -> bool:
     """Whether the step learns nothing and treats each trial alone. A class says so in its own body."""
+    if class_name(step) in _FILTER_BANKS:
+        inner = [one for _, one in step.estimator.steps] if type(step.estimator) is Pipeline else [step.estimator]
+        return all(class_name(one).startswith(_LIBRARIES) and is_per_trial(one) for one in inner)
     if class_name(step) in _PER_TRIAL:
         # A function may be anything, and some estimators draw random numbers.
         return getattr(step, "estimator", "scm") in ("scm", "oas", "lwf", "cov", "corr")

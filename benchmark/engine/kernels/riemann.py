@@ -110,6 +110,30 @@ class Chart:
 
 
 @dataclass(frozen=True)
+class Space:
+    """The tangent space at a matrix."""
+
+    matrix: Array
+
+    @cached_property
+    def whitener(self) -> Array:
+        return apply(lambda values: values**-0.5, self.matrix)
+
+    def tangents(self, matrices: Array) -> Array:
+        found = []
+        for piece in pieces(matrices):
+            values, rows = decompose_whitened(matrices[piece], self.whitener)
+            found.append(upper((rows * np.log(values)[:, :, None]).mT @ rows))
+        return np.concatenate(found)
+
+    def matrices(self, tangents: Array) -> Array:
+        """The inverse of `tangents`."""
+        values, rows = decompose(symmetric(tangents, len(self.matrix)))
+        halves = (rows * np.exp(values / 2)[:, :, None]) @ (self.whitener @ self.matrix)
+        return halves.mT @ halves
+
+
+@dataclass(frozen=True)
 class Mean:
     chart: Chart
     """From the last point at which the matrices were decomposed."""
@@ -125,30 +149,17 @@ class Mean:
         return self._point.frame @ self._point.frame.T
 
     @cached_property
-    def whitener(self) -> Array:
-        return apply(lambda values: values**-0.5, self.matrix)
+    def space(self) -> Space:
+        return Space(self.matrix)
 
     def own_tangents(self) -> Array:
         """Tangent vectors of the averaged matrices, moved along the last step and not decomposed again."""
-        turn, diagonal, found = (self.whitener @ self._point.frame).T, np.arange(len(self.step)), []
+        turn, diagonal, found = (self.space.whitener @ self._point.frame).T, np.arange(len(self.step)), []
         for piece, _, change in self.chart.changes(-self.step):
             logs, rows = change.astype(np.float64), self.chart.rows[piece] @ turn
             logs[:, diagonal, diagonal] += self.chart.logs[piece]
             found.append(upper(rows.mT @ (logs @ rows)))
         return np.concatenate(found)
-
-    def tangents(self, matrices: Array) -> Array:
-        found = []
-        for piece in pieces(matrices):
-            values, rows = decompose_whitened(matrices[piece], self.whitener)
-            found.append(upper((rows * np.log(values)[:, :, None]).mT @ rows))
-        return np.concatenate(found)
-
-    def matrices(self, tangents: Array) -> Array:
-        """The inverse of `tangents`."""
-        values, rows = decompose(symmetric(tangents, len(self.step)))
-        halves = (rows * np.exp(values / 2)[:, :, None]) @ (self.whitener @ self.matrix)
-        return halves.mT @ halves
 
 
 def first_chart(matrices: Array) -> Chart | None:

@@ -17,6 +17,8 @@ class StandIn:
         return True
 
     def __getattr__(self, name: str) -> Any:
+        if name == "step":  # while it is being copied
+            raise AttributeError(name)
         return getattr(self.step, name)
 
     def fit_transform(self, X: Any, y: Any) -> Any:
