@@ -19,10 +19,12 @@ from sklearn.svm import SVC
 from benchmark.definitions.pipelines import Pipeline
 from benchmark.engine.fitting import Engine
 from benchmark.engine.fold import Fit, Fold
+from benchmark.engine.kernels import compiled, means
 from benchmark.evaluations.base import Split
 from benchmark.evaluations.metrics import default_metric
 from benchmark.evaluations.within_session import WithinSession
 from benchmark.methods.imagery import LogVariance
+from benchmark.methods.imagery.augmented import AugmentedDataset
 from tests.helpers import make_trials
 
 
@@ -76,18 +78,20 @@ class ScaledTangentSpace(TangentSpace):
         return 2 * super().transform(X)
 
 
-def simulated(seed, n_classes=2, flaw=None, count=24):
+def simulated(seed, n_classes=2, flaw=None, count=24, channels=6):
     random = np.random.default_rng(seed)
     labels = np.arange(count) % n_classes
-    data = random.normal(size=(count, 6, 60))
+    data = random.normal(size=(count, channels, 60))
     data[np.arange(count), labels] *= 1.3
-    data = random.normal(size=(6, 6)) @ data
+    data = random.normal(size=(channels, channels)) @ data
     if flaw == "average reference":
         data -= data.mean(axis=1, keepdims=True)
+    elif flaw == "bridged channels":
+        data[:, 1:3] = data[:, :1]
     elif flaw == "flat channel":
         data[:, 2] = 0
     elif flaw == "artefacts":
-        data *= random.lognormal(0, 1.5, (count, 6, 1))
+        data *= random.lognormal(0, 1.5, (count, channels, 1))
     return make_trials(data, labels)
 
 
@@ -146,6 +150,7 @@ def pipelines(draw):
         last = pick(
             SVC(kernel="linear", tol=1e-9),  # converged, so that rounding in its input does not show
             LogisticRegression(solver="newton-cholesky", tol=1e-10),
+            LogisticRegression(solver="saga", l1_ratio=0.5, max_iter=20),
             LinearDiscriminantAnalysis(solver="lsqr", shrinkage="auto"),
             RandomForestClassifier(3),
         )
@@ -161,11 +166,12 @@ def pipelines(draw):
 @given(
     st.lists(pipelines(), min_size=2, max_size=3),
     st.integers(0, 99),
-    st.sampled_from([2, 2, 3]),
-    st.sampled_from([None, None, "average reference", "flat channel", "artefacts"]),
+    st.sampled_from([2, 2, 3, 4]),
+    st.sampled_from([None, None, "average reference", "bridged channels", "flat channel", "artefacts"]),
+    st.sampled_from([6, 8]),  # from 8 on, the compiled kernels serve
 )
-def test_random_pipelines_and_grids(chosen, seed, n_classes, flaw):
-    trials = simulated(seed, n_classes, flaw)
+def test_random_pipelines_and_grids(chosen, seed, n_classes, flaw, channels):
+    trials = simulated(seed, n_classes, flaw, channels=channels)
     assert_same(trials, chosen, folds_of(trials)[:1])
 
 
@@ -189,6 +195,44 @@ def test_each_kernel_and_each_trap_beside_the_others(flaw):
     chosen += [Pipeline("p", make_pipeline(Covariances("oas"), last)) for last in (MDM(), FgMDM())]
     # Without shrinkage, covariances of an average reference are singular, and fail on both paths.
     assert assert_same(simulated(0, flaw=flaw), chosen) == 2 * len(chosen)
+
+
+def every_kernel():
+    lda, oas = LinearDiscriminantAnalysis(solver="lsqr", shrinkage="auto"), Covariances("oas")
+    saga = LogisticRegression(solver="saga", l1_ratio=0.5, max_iter=30)
+    with_grids = [
+        ((oas, TangentSpace(), lda), {}),
+        ((oas, TangentSpace(), saga), {"logisticregression__l1_ratio": [0.2, 0.7]}),
+        ((AugmentedDataset(2), oas, MDM()), {}),
+        ((ERPCovariances(estimator="oas"), MDM()), {}),
+        ((oas, CSP(), lda), {"csp__nfilter": [2, 5]}),
+        ((oas, CSP(3, "riemann"), lda), {}),
+        ((oas, FgMDM()), {}),
+    ]
+    return [Pipeline("p", make_pipeline(*steps), [grid] if grid else []) for steps, grid in with_grids]
+
+
+@pytest.mark.parametrize(
+    ("n_classes", "flaw"), [(2, "bridged channels"), (3, None), (3, "average reference"), (4, "bridged channels")]
+)
+def test_each_compiled_kernel_with_more_classes_and_less_rank(n_classes, flaw, monkeypatch):
+    trials, asked, load = simulated(n_classes, n_classes, flaw, count=48, channels=8), set(), compiled.load
+    monkeypatch.setattr(compiled, "load", lambda name: asked.add(name) or load(name))
+    assert assert_same(trials, every_kernel(), folds_of(trials)[:1]) == 7
+    assert asked == {"eigen", "saga"} | ({"pham"} if n_classes > 2 else set())
+
+
+def test_neither_numba_nor_room_for_charts_nor_other_pipelines_change_an_answer(monkeypatch):
+    trials, chosen = simulated(0, 3, count=36, channels=8), every_kernel()
+    folds = folds_of(trials)[:1]
+    usual = fit_all(trials, chosen, folds=folds)[0]
+    monkeypatch.setattr(means, "_KEPT_BYTES", 0)
+    alone = [fit_all(trials, [one], folds=folds)[0][0] for one in chosen]
+    monkeypatch.setattr(compiled, "load", lambda name: None)
+    for number, fit in fit_all(trials, chosen, folds=folds)[0].items():
+        expected = usual[number].predictions.probabilities
+        np.testing.assert_array_equal(alone[number].predictions.probabilities, expected)
+        np.testing.assert_allclose(fit.predictions.probabilities, expected, atol=1e-6)
 
 
 SEEN = []
@@ -217,9 +261,10 @@ def test_no_fitted_step_sees_a_test_trial(plain):
         assert set(np.concatenate(SEEN)) == set(trials.data[fold.split.train, 0, 0])
 
 
-def test_one_test_trial_does_not_move_the_predictions_for_the_others():
+@pytest.mark.parametrize("n_classes", [2, 3])
+def test_one_test_trial_does_not_move_the_predictions_for_the_others(n_classes):
     """This also covers the kernels, into which no spy can look."""
-    trials, lda = simulated(0), LinearDiscriminantAnalysis(solver="lsqr", shrinkage=0.5)
+    trials, lda = simulated(0, n_classes, channels=8), LinearDiscriminantAnalysis(solver="lsqr", shrinkage=0.5)
     grid = [{"lineardiscriminantanalysis__shrinkage": [0.1, 0.9]}]
     chosen = [
         Pipeline("p", make_pipeline(Covariances("oas"), step, lda), grid)

@@ -1,6 +1,7 @@
 import warnings
 
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pyriemann.tangentspace import TangentSpace
@@ -41,15 +42,32 @@ def test_a_warm_start_ends_at_the_same_mean():
     np.testing.assert_allclose(warm.own_tangents(), TangentSpace().fit_transform(matrices[part]), atol=1e-7)
 
 
-def test_singular_or_widely_scattered_matrices_are_left_to_pyriemann():
+def test_singular_matrices_are_left_to_pyriemann():
     singular = covariances(0, 10, 4, 0)
     singular[:, 0] = singular[:, :, 0] = 0
     assert riemannian_mean(singular) is None
-    assert riemannian_mean(covariances(0, 10, 6, 3.0)) is None
 
 
-def test_the_low_rank_discriminant_is_scikit_learns():
+def test_where_pyriemann_stops_short_of_the_mean_so_does_the_kernel():
+    matrices = covariances(1, 10, 8, 1.5)
+    with warnings.catch_warnings(action="ignore"):
+        expected = TangentSpace().fit_transform(matrices)
+    assert np.linalg.norm(expected.mean(axis=0)) > 1e-6
+    np.testing.assert_allclose(riemannian_mean(matrices).own_tangents(), expected, atol=1e-7)
+
+
+def test_hundreds_of_matrices_from_unlike_subjects():
+    matrices = np.concatenate([covariances(0, 70, 9, 0.3) * 3**number + 30 * np.eye(9) for number in range(3)])
+    mean, space = riemannian_mean(matrices), TangentSpace()
+    np.testing.assert_allclose(mean.own_tangents(), space.fit_transform(matrices), atol=1e-7)
+    np.testing.assert_allclose(mean.space.matrices(space.transform(matrices)), matrices, rtol=1e-6, atol=1e-4)
+
+
+@pytest.mark.parametrize("n_classes", [2, 3, 4])
+def test_the_low_rank_discriminant_is_scikit_learns(n_classes):
     random = np.random.default_rng(0)
-    features, labels = random.normal(size=(15, 40)) * random.uniform(0.1, 3, 40), np.arange(15) % 2
-    expected = LinearDiscriminantAnalysis(solver="lsqr", shrinkage="auto").fit(features, labels).coef_[0]
-    np.testing.assert_allclose(shrinkage_discriminant(features, labels)[0][0], expected, rtol=1e-8)
+    features, labels = random.normal(size=(21, 40)) * random.uniform(0.1, 3, 40), np.arange(21) % n_classes
+    expected = LinearDiscriminantAnalysis(solver="lsqr", shrinkage="auto").fit(features, labels)
+    weights, offsets = shrinkage_discriminant(features, labels)
+    np.testing.assert_allclose(weights, expected.coef_, rtol=1e-8)
+    np.testing.assert_allclose(offsets, expected.intercept_, rtol=1e-8)

@@ -52,7 +52,9 @@ def breach(step: Any, data: Any, labels: NDArray[Any]) -> str | None:
     try:
         if not all(_same(fitted.transform(data[part]), expected[part]) for part in parts):
             return "its result for one trial depends on the other trials"
-        if not all(_same(clone(step).fit(data[part], labels[part]).transform(data.copy()), expected) for part in parts[1:4]):
+        if not all(
+            _same(clone(step).fit(data[part], labels[part]).transform(data.copy()), expected) for part in parts[1:4]
+        ):
             return "its result depends on the trials that it was fitted on"
     except Exception as error:
         return f"it fails on a part of the trials ({type(error).__name__}: {error})"
