@@ -49,7 +49,7 @@ def test_singular_matrices_are_left_to_pyriemann():
 
 
 def test_where_pyriemann_stops_short_of_the_mean_so_does_the_kernel():
-    matrices = covariances(1, 10, 8, 1.5)
+    matrices = covariances(2, 10, 8, 2.0)
     with warnings.catch_warnings(action="ignore"):
         expected = TangentSpace().fit_transform(matrices)
     assert np.linalg.norm(expected.mean(axis=0)) > 1e-6

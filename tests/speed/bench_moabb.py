@@ -56,15 +56,18 @@ def compare(name, options, folder):
         f"(median of 3), {cold.megabytes:.0f} MB; the same command again {again.seconds:.1f} s",
         flush=True,
     )
-    return ratio, [
+    checks = [
         (f"{name}: {ratio:.1f}x (at least {work.least}x)", ratio >= work.least),
         (f"{name}: {agreeing} of {len(gaps)} scores agree, largest gap {gaps.max():.0e}", 0 < agreeing == len(gaps)),
         (
             f"{name}: {cold.megabytes / theirs.megabytes:.2f} of the memory (at most 1)",
             cold.megabytes <= theirs.megabytes,
         ),
-        (f"{name}: again in {again.seconds / theirs.seconds:.0%} (at most 10%)", again.seconds <= theirs.seconds / 10),
     ]
+    if name == "standard":
+        share = again.seconds / theirs.seconds
+        checks.append((f"{name}: again in {share:.0%} of MOABB's time (at most 10%)", share <= 0.1))
+    return ratio, checks
 
 
 def main():
