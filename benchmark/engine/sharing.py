@@ -9,7 +9,8 @@ import numpy as np
 from benchmark.engine.answers import best_candidate, details_of, json_safe
 from benchmark.engine.domains import per_trial_by_domain
 from benchmark.engine.fold import Fit, Fold
-from benchmark.engine.kernels.per_trial import is_per_trial, transform_alone
+from benchmark.engine.kernels.per_trial import is_per_trial, transform_all, transform_alone
+from benchmark.engine.kernels.rewriting import rewritten
 from benchmark.engine.kernels.stand_ins import Means, kernel_for
 from benchmark.engine.memo import Memo
 from benchmark.engine.stages import Batch, Setting, Stage, blamed
@@ -25,6 +26,7 @@ def fit_shared(
 ) -> list[Fit | Exception]:
     """One outcome for each pipeline, given as its candidates. `memo` is that of this set of trials."""
     walk = _Walk(setting, memo)
+    pipelines = [[_for_sharing(one) for one in candidates] for candidates in pipelines]
     searching = [one for candidates, search in zip(pipelines, searched, strict=True) if search for one in candidates]
     tried = [dict(walk.validate(searching, *pair, fold.tune_by)) for pair in fold.inner]
     chosen: list[Candidate | Exception] = []
@@ -49,6 +51,18 @@ def fit_shared(
         charges = {work: cost for one in candidates for work, cost in walk.charges.get(one, {}).items()}
         fits.append(Fit(predictions, sum(charges.values()), json_safe(best.parameters), details_of(record, scores)))
     return fits
+
+
+def _for_sharing(candidate: Candidate) -> Candidate:
+    steps = [new for step in candidate.steps[:-1] for new in _in_place_of(step)]
+    return Candidate((*steps, *candidate.steps[-1:]), candidate.parameters)
+
+
+def _in_place_of(step: Step) -> tuple[Step, ...]:
+    others = rewritten(step.estimator)
+    if others is None or step.needs or step.transform_input or step.requests("fit_transform"):
+        return (step,)
+    return tuple(Step(one, step.name) for one in others)
 
 
 class _Walk:
@@ -163,12 +177,15 @@ class _Walk:
         return unfitted(step, stage, setting).fit(stage.train_data(first), setting.classes[stage.codes[first]])
 
     def _once(self, stage: Stage, step: Step, setting: Setting) -> Stage | None:
-        """A per-trial step, applied to all trials at once."""
+        """A per-trial step, applied to all trials, subject by subject."""
         path = (*stage.path, step.key)
+
+        def compute() -> Any:
+            subjects = setting.trials.origins.groups("dataset", "subject")
+            return transform_all(self._fit_alone(stage, step, setting), stage.whole, subjects)
+
         try:
-            whole, seconds = self.memo.get(
-                path, lambda: transform_alone(self._fit_alone(stage, step, setting), stage.whole)
-            )
+            whole, seconds = self.memo.get(path, compute)
         except Exception:
             return None  # one bad trial must not fail the folds that do not hold it
         share = len(setting.split.train) / len(setting.codes)

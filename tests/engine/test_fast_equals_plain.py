@@ -1,9 +1,12 @@
 import time
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
+from moabb.pipelines import features as moabb_steps
+from moabb.pipelines.utils import FilterBank as MoabbFilterBank
 from pyriemann.classification import MDM, FgMDM
 from pyriemann.estimation import Covariances, ERPCovariances, XdawnCovariances
 from pyriemann.spatialfilters import CSP
@@ -23,7 +26,7 @@ from benchmark.engine.kernels import compiled, means
 from benchmark.evaluations.base import Split
 from benchmark.evaluations.metrics import default_metric
 from benchmark.evaluations.within_session import WithinSession
-from benchmark.methods.imagery import LogVariance
+from benchmark.methods.imagery import FilterBank, LogVariance
 from benchmark.methods.imagery.augmented import AugmentedDataset
 from tests.helpers import make_trials
 
@@ -233,6 +236,24 @@ def test_neither_numba_nor_room_for_charts_nor_other_pipelines_change_an_answer(
         expected = usual[number].predictions.probabilities
         np.testing.assert_array_equal(alone[number].predictions.probabilities, expected)
         np.testing.assert_allclose(fit.predictions.probabilities, expected, atol=1e-6)
+
+
+def test_a_grid_over_delays_and_steps_of_moabb_that_treat_trials_alone():
+    steps = moabb_steps.StandardScaler_Epoch(), moabb_steps.AugmentedDataset(), Covariances("oas"), MDM()
+    grid = [{"augmenteddataset__order": [1, 2, 99], "augmenteddataset__lag": [1, 3]}]  # 99 is too long for a trial
+    trials = simulated(0)
+    assert assert_same(trials, [Pipeline("p", make_pipeline(*steps), grid)], folds_of(trials)[:1]) == 1
+
+
+def test_filter_banks_share_their_covariances(monkeypatch):
+    trials, lda = simulated(0), LinearDiscriminantAnalysis()
+    trials = replace(trials, data=np.stack([trials.data, np.tanh(trials.data)], axis=-1))
+    inner = make_pipeline(Covariances("oas"), CSP(2))
+    chosen = [Pipeline("p", make_pipeline(bank(inner), lda)) for bank in (FilterBank, MoabbFilterBank)]
+    chosen += [Pipeline("p", make_pipeline(moabb_steps.ExtendedSSVEPSignal(), Covariances("oas"), MDM()))]
+    assert assert_same(trials, chosen) == 6
+    monkeypatch.delattr(Covariances, "transform")
+    assert all(isinstance(fit, Fit) for fits in fit_all(trials, chosen) for fit in fits.values())
 
 
 SEEN = []

@@ -51,6 +51,23 @@ def test_delays_longer_than_a_trial_are_refused():
         AugmentedDataset(10, 30).transform(TRIALS)
 
 
+def test_groups_are_transformed_one_at_a_time_and_keep_their_places():
+    class Watched:
+        longest = 0
+
+        def __len__(self):
+            return len(TRIALS)
+
+        def __getitem__(self, index):
+            self.longest = max(self.longest, len(index))
+            return TRIALS[index]
+
+    groups, source = np.arange(16) % 4, Watched()
+    found = per_trial.transform_all(LogVariance(), per_trial.transform_all(AugmentedDataset(2), source, groups), groups)
+    np.testing.assert_array_equal(found, np.log(np.hstack([TRIALS[..., :-2], TRIALS[..., 1:-1]]).var(axis=2)))
+    assert source.longest == 4
+
+
 def test_stacked_oas_is_scikit_learns():
     trials = np.concatenate([TRIALS, np.zeros((1, 4, 300))])
     np.testing.assert_allclose(per_trial.oas_covariances(trials), [oas(trial.T)[0] for trial in trials], rtol=1e-14)

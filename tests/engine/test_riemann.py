@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from pyriemann.tangentspace import TangentSpace
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
-from benchmark.engine.kernels.riemann import riemannian_mean
 from benchmark.engine.kernels.discriminant import shrinkage_discriminant
+from benchmark.engine.kernels.riemann import riemannian_mean
 
 
 def covariances(seed, count, size, spread):

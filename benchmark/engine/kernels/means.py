@@ -33,7 +33,7 @@ class Means:
 
     def chart(self, name: Hashable, whole: Array) -> Chart | None:
         if sum(self._kept.values()) < _KEPT_BYTES:
-            self._kept[name] = len(self.train) * whole[0].nbytes
+            self._kept[name] = len(self.train) * whole[self.train[:1]].nbytes
         if name not in self._kept:
             return first_chart(whole[self.train])
         chart: Chart | None = self.timer.shared((name, "chart"), lambda: first_chart(whole[self.train]))

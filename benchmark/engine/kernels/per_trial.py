@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from sklearn.pipeline import Pipeline
 
 from benchmark.methods.imagery.covariances import oas_covariance
@@ -21,7 +22,9 @@ _PER_TRIAL = {
     "moabb.pipelines.features.StandardScaler_Epoch",
     "moabb.pipelines.features.ExtendedSSVEPSignal",
 }
-_FILTER_BANKS = {"moabb.pipelines.utils.FilterBank", "benchmark.methods.imagery.filter_bank.FilterBank"}
+FILTER_BANKS = {"moabb.pipelines.utils.FilterBank", "benchmark.methods.imagery.filter_bank.FilterBank"}
+AUGMENTING = {"moabb.pipelines.features.AugmentedDataset", "benchmark.methods.imagery.augmented.AugmentedDataset"}
+_REARRANGING = {*AUGMENTING, "moabb.pipelines.features.ExtendedSSVEPSignal"}
 _LIBRARIES = ("benchmark.", "moabb.", "pyriemann.")  # `check` tests a user's claim only in a pipeline's own steps
 
 
@@ -31,7 +34,7 @@ def class_name(step: Any) -> str:
 
 def is_per_trial(step: Any) -> bool:
     """Whether the step learns nothing and treats each trial alone. A class says so in its own body."""
-    if class_name(step) in _FILTER_BANKS:
+    if class_name(step) in FILTER_BANKS:
         inner = [one for _, one in step.estimator.steps] if type(step.estimator) is Pipeline else [step.estimator]
         return all(class_name(one).startswith(_LIBRARIES) and is_per_trial(one) for one in inner)
     if class_name(step) in _PER_TRIAL:
@@ -40,10 +43,43 @@ def is_per_trial(step: Any) -> bool:
     return vars(type(step)).get("per_trial") is True
 
 
+def is_plain_oas(step: Any) -> bool:
+    return class_name(step) == "pyriemann.estimation.Covariances" and step.estimator == "oas" and not step.kwds
+
+
+class Rearranged:
+    """All trials after a step that only moves samples about. They are quick to make and too large to keep."""
+
+    def __init__(self, step: Any, before: Any) -> None:
+        self.step, self.before = step, before
+        self.shape = (len(before), *self[np.zeros(1, np.intp)].shape[1:])
+        self.ndim = len(self.shape)
+
+    def __len__(self) -> int:
+        return len(self.before)
+
+    def __getitem__(self, index: NDArray[np.intp]) -> Any:
+        return np.asarray(self.step.transform(self.before[index]))
+
+
+def transform_all(step: Any, whole: Any, groups: NDArray[np.intp]) -> Any:
+    """Apply a fitted per-trial step to one group of trials after another, so that only one is in memory at a time."""
+    if class_name(step) in _REARRANGING:
+        return Rearranged(step, whole)
+    members, found = [np.flatnonzero(groups == group) for group in np.unique(groups)], None
+    for index in members:
+        part = transform_alone(step, whole[index])
+        if found is None:
+            found = np.empty((len(groups), *part.shape[1:]), part.dtype)
+        if part.shape != (len(index), *found.shape[1:]) or part.dtype != found.dtype:
+            raise ValueError("its results differ in form")
+        found[index] = part
+    return found
+
+
 def transform_alone(step: Any, data: Any) -> Any:
     """Apply a fitted per-trial step to all trials, which stay as they are."""
-    plain_oas = class_name(step) == "pyriemann.estimation.Covariances" and step.estimator == "oas" and not step.kwds
-    if plain_oas and are_trials(data):
+    if is_plain_oas(step) and are_trials(data):
         return np.stack([oas_covariance(trial) for trial in data])
     return np.asarray(step.transform(data.copy(order="K")))
 
