@@ -1,4 +1,4 @@
-"""Each kernel beside the quickest library call that gives the same answer: one thread, CPU time, PhysioNet subject 1."""
+"""Each kernel beside the quickest library call with the same answer: one thread, CPU time, PhysioNet subject 1."""
 
 import os
 import sys
