@@ -51,7 +51,7 @@ class Saga(_Linear):
             return None
         share = {"l1": 1.0, "l2": 0.0}.get(getattr(step, "penalty", ""), step.l1_ratio)
         weights, offsets, epochs = kernel.solve(
-            np.require(X, requirements="CW"),
+            np.require(X, requirements=["C", "W"]),
             (y[:, None] == (classes[1:] if len(classes) == 2 else classes)).astype(np.float64),
             ridge=(1 - share) / step.C / len(X),
             lasso=share / step.C / len(X),

@@ -13,7 +13,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from benchmark.engine.kernels.spectra import Array, apply, decompose, decompose_whitened, pieces, symmetric, upper
+from benchmark.engine.kernels.spectra import (
+    Array,
+    apply,
+    curvatures,
+    decompose,
+    decompose_whitened,
+    pieces,
+    symmetric,
+    upper,
+)
 
 Single = NDArray[np.float32]
 
@@ -80,26 +89,20 @@ class Chart:
         return (total + total.T) / (2 * len(self.logs))
 
     @cached_property
-    def _single(self) -> list[tuple[slice, Single, Single]]:
-        """For each piece, its rows and the Hessian in their basis: x coth x of half of each difference of logarithms.
+    def _single(self) -> tuple[Single, Single]:
+        """The rows, and the Hessian in their basis.
 
         Single precision is enough: its error is relative to the step, and the last step is tiny.
         """
-        found = []
-        for piece in pieces(self.rows):
-            halves = (self.logs[piece] / 2).astype(np.float32)
-            weights = np.abs(halves[:, :, None] - halves[:, None, :])
-            weights += np.float32(1e-6)
-            weights /= np.tanh(weights)
-            found.append((piece, self.rows[piece].astype(np.float32), weights))
-        return found
+        return self.rows.astype(np.float32), curvatures(self.logs)
 
     def changes(self, step: Array) -> Iterator[tuple[slice, Single, Single]]:
         """For each piece, its rows and how much each logarithm falls in their basis when the point moves by `step`."""
-        single = step.astype(np.float32)
-        for piece, rows, weights in self._single:
+        single, (all_rows, weights) = step.astype(np.float32), self._single
+        for piece in pieces(all_rows):
+            rows = all_rows[piece]
             change = (rows.reshape(-1, len(step)) @ single).reshape(rows.shape) @ rows.mT
-            change *= weights
+            change *= weights[piece]
             yield piece, rows, change
 
     def hessian(self, step: Array) -> Array:

@@ -13,7 +13,7 @@ Array = NDArray[np.float64]
 _COMPILED_SIZES = range(8, 400)  # outside them LAPACK is about as quick
 _MIN_GAP = 2e-6  # between two eigenvalues, over the largest; a vector's error is its residual over this gap
 _MAX_RESIDUAL = 5e-14
-_PIECE = 2**15  # numbers that are worked on together, so that they stay in the processor's cache
+_PIECE = 2**16  # numbers that are worked on together, so that they stay in the processor's cache
 
 
 def decompose(matrices: Array) -> tuple[Array, Array]:
@@ -30,6 +30,15 @@ def decompose(matrices: Array) -> tuple[Array, Array]:
         values[doubtful], columns = np.linalg.eigh(matrices[doubtful])
         rows[doubtful] = columns.mT
     return values, rows
+
+
+def curvatures(logs: Array) -> NDArray[np.float32]:
+    """x coth x of half of each difference of a matrix's (n, size) logarithms of eigenvalues."""
+    if logs.shape[1] in _COMPILED_SIZES and (kernel := compiled.load("eigen")):
+        return np.asarray(kernel.curvatures(logs))
+    halves = (logs / 2).astype(np.float32)
+    gaps = np.abs(halves[:, :, None] - halves[:, None, :]) + np.float32(1e-6)
+    return np.asarray(gaps / np.tanh(gaps))
 
 
 def pieces(stack: NDArray[np.floating]) -> Iterator[slice]:

@@ -162,5 +162,24 @@ def decompose(matrices: NDArray[np.float64]) -> tuple[NDArray[np.float64], ...]:
     count, size, _ = matrices.shape
     values, rows, errors = np.empty((count, size)), np.empty(matrices.shape), np.empty((count, size))
     room = workspace((size + 4) * (size + 5)), workspace(4 * size), workspace(6 * (size + 4)).reshape(6, -1, WIDTH)
-    _decompose(np.require(matrices, np.float64, "CW"), values, rows, errors, *room)
+    _decompose(np.require(matrices, np.float64, ["C", "W"]), values, rows, errors, *room)
     return values, rows, np.sqrt(errors)
+
+
+@entry("void(f8[:, ::1], f8[:, ::1], f4[:, :, ::1])")
+def _curvatures(logs: Any, values: Any, out: Any) -> None:
+    count, size = logs.shape
+    for n in range(count):
+        for i in range(size):
+            log, value = logs[n, i], values[n, i]
+            for j in range(size):
+                gap = log - logs[n, j]
+                exact = gap * (value + values[n, j]) / (2 * (value - values[n, j]))
+                out[n, i, j] = exact if abs(gap) > 1e-4 else 1.0
+
+
+def curvatures(logs: NDArray[np.float64]) -> NDArray[np.float32]:
+    """x coth x of half of each difference of a matrix's (n, size) logarithms of eigenvalues."""
+    out = np.empty((*logs.shape, logs.shape[1]), np.float32)
+    _curvatures(np.ascontiguousarray(logs), np.exp(logs, order="C"), out)
+    return out

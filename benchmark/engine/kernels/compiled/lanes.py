@@ -10,10 +10,13 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba.core import cgutils, types
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba import extending
+from numba.extending import lower_builtin, models, register_model, type_callable
 from numpy.typing import NDArray
 
 WIDTH = 4
+
+intrinsic: Any = extending.intrinsic  # whose own annotations count the typing context among a call's arguments
 
 _VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
 

@@ -9,10 +9,10 @@ from typing import Any
 import numba
 import numpy as np
 from numba.core import types
-from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from benchmark.engine.kernels.compiled import entry
+from benchmark.engine.kernels.compiled.lanes import intrinsic
 
 
 @intrinsic
@@ -25,7 +25,7 @@ def _multiply_add(typing: Any, left: Any, right: Any, added: Any) -> Any:
 
 @numba.njit(inline="always")
 def _mix(first: float, second: float, into_first: float, into_second: float) -> tuple[float, float]:
-    return _multiply_add(into_first, second, first), into_second * first + second  # type: ignore[call-arg]
+    return _multiply_add(into_first, second, first), into_second * first + second
 
 
 @entry("void(f8[:, :, ::1], f8[:, ::1], f8[::1], f8, i8)")
