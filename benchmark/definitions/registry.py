@@ -33,6 +33,9 @@ _OURS = {
         "state": "benchmark.paradigms.state:State",
     },
     "evaluations": {
+        "calibration": "benchmark.evaluations.calibration:Calibration",
+        "calibration-across-datasets": "benchmark.evaluations.calibration:DatasetCalibration",
+        "calibration-across-sessions": "benchmark.evaluations.calibration:SessionCalibration",
         "chronological": "benchmark.evaluations.chronological:Chronological",
         "cross-dataset": "benchmark.evaluations.cross_dataset:CrossDataset",
         "cross-session": "benchmark.evaluations.cross_session:CrossSession",
@@ -42,6 +45,7 @@ _OURS = {
         "leave-one-block-out": "benchmark.evaluations.leave_one_block_out:LeaveOneBlockOut",
         "subject-split": "benchmark.evaluations.subject_split:SubjectSplit",
         "within-session": "benchmark.evaluations.within_session:WithinSession",
+        "within-subject": "benchmark.evaluations.within_subject:WithinSubject",
     },
     "stages": {
         "compare-pretraining": "benchmark.papers.pretext.comparison:ComparePretraining",

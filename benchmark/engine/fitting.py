@@ -86,9 +86,10 @@ class Engine:
             engine, note = self._full_rank
             for one, outcome in engine._fit_each(singular, fold).items():
                 found[one] = _noted(outcome, [note]) if isinstance(outcome, Fit) else found.get(one, outcome)
+        fewest = np.bincount(self.labels[fold.split.train]).min()
         outcomes = {number: found[one] if isinstance(one, _Prepared) else one for number, one in ready.items()}
         return {
-            number: one if isinstance(one, Fit) else _reason(one, ready[number], fold)
+            number: one if isinstance(one, Fit) else _reason(one, ready[number], fold, fewest)
             for number, one in outcomes.items()
         }
 
@@ -161,9 +162,13 @@ def _noted(fit: Fit, notes: list[str]) -> Fit:
     return replace(fit, details=fit.details | {"notes": notes}) if notes else fit
 
 
-def _reason(error: Exception, pipeline: _Prepared | Exception, fold: Fold) -> str:
+def _reason(error: Exception, pipeline: _Prepared | Exception, fold: Fold, fewest: int) -> str:
     if isinstance(error, Unsuitable):
         return Declined(error)
+    if np.array_equal(fold.split.train, fold.split.target) and fewest <= 2:
+        return Declined(
+            f"{fewest} of the target's trials a class are too few to train it on those alone ({describe(error)[:200]})."
+        )
     if (
         isinstance(pipeline, _Prepared)
         and pipeline.grid

@@ -91,5 +91,5 @@ def record_of(last: Stage, setting: Setting) -> dict[str, Any]:
     if len(split.target):
         is_scored = bool(np.isin(split.target, split.test).any())
         offer = {"trials": len(split.target), "labelled": split.labelled, "scored": is_scored}
-        record["target"] = offer | {"used": last.saw_target}
+        record["target"] = offer | {"used": last.saw_target or bool(np.isin(split.target, split.train).all())}
     return record

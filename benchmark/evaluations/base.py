@@ -17,6 +17,8 @@ from benchmark.paradigms.trials import Origins
 
 Metric = Annotated[str, AfterValidator(metric_name)]
 TrainSize = Annotated[int, Field(ge=1, strict=True)] | Annotated[float, Field(gt=0, le=1)]
+# Tags that are no point of a curve: words to follow the pipeline's name, and further columns of the scores.
+VARIANT, COLUMNS = "_variant", "_columns"
 
 
 @dataclass(frozen=True)
@@ -210,7 +212,7 @@ class Evaluation(Definition):
             for part in [*parts, split.target]
         ):
             raise InputError(f"{self.name}: a split must hold NumPy arrays of trial indices. See np.flatnonzero.")
-        parts += [split.target] * split.labelled
+        parts[0] = np.concatenate([split.train, split.target]) if split.labelled else split.train
         stretches = stretch_groups(origins)
         sides = [np.unique(part if stretches is None else stretches[part]) for part in parts]
         if len(np.unique(np.concatenate(sides))) < sum(map(len, sides)):
@@ -226,7 +228,7 @@ def place_of(split: Split, origins: Origins) -> str:
         for level in ("dataset", "subject", "session")
         if len(its := np.unique(getattr(tested, level))) == 1 and (getattr(origins, level) != its[0]).any()
     ]
-    points = [f"at {key} {value}, " for key, value in split.tags.items()]
+    points = [f"at {key} {value}, " for key, value in split.tags.items() if key not in (VARIANT, COLUMNS)]
     return f"in {', '.join(names)}, " * bool(names) + "".join(points)
 
 

@@ -9,7 +9,7 @@ Index = NDArray[np.intp]
 
 
 def stratified_folds(
-    labels: NDArray[np.str_], count: int, seed: int, groups: NDArray[np.intp] | None = None
+    labels: NDArray[np.str_], count: int, seed: int | np.random.RandomState, groups: NDArray[np.intp] | None = None
 ) -> list[tuple[Index, Index]]:
     """(train, test) positions. Without groups these are MOABB's folds for the same seed."""
     from sklearn.model_selection import StratifiedGroupKFold, StratifiedKFold

@@ -10,7 +10,7 @@ from benchmark.evaluations.folds import Index
 from benchmark.evaluations.metrics import Predictions
 from benchmark.evaluations.scorers import at_time
 from benchmark.paradigms.trials import Origins
-from benchmark.results.scoring import stored_results, swept_columns
+from benchmark.results.scoring import pipeline_name, stored_results, swept_columns
 from benchmark.store.database import CrossValidation, ResultsStore, StoredFold
 from benchmark.store.provenance import SWEPT
 
@@ -58,7 +58,7 @@ def whose(origins: Origins, trials: Index) -> dict[str, str]:
 
 
 def described(result: CrossValidation, fold: int | str, tags: dict[str, Any]) -> dict[str, Any]:
-    about = {"paradigm": result.paradigm, "evaluation": result.evaluation, "pipeline": result.pipeline}
+    about = {"paradigm": result.paradigm, "evaluation": result.evaluation, "pipeline": pipeline_name(result, tags)}
     return about | {"simulated": result.simulated, "fold": fold} | swept_columns(result, tags)
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from benchmark.errors import Unsuitable
+from benchmark.evaluations.base import COLUMNS, VARIANT
 from benchmark.evaluations.metadata import Metadata, requests_of
 from benchmark.evaluations.metrics import Predictions
 from benchmark.evaluations.scorers import at_time, labellings_for, named_score, own_score
@@ -17,6 +18,7 @@ from benchmark.paradigms.trials import Origins
 from benchmark.results.cells import Cell, cells_of
 from benchmark.results.log import RunLog
 from benchmark.results.seeds import seed_columns, seed_warnings
+from benchmark.results.target import target_columns
 from benchmark.store.database import CrossValidation, ResultsStore
 from benchmark.store.provenance import SWEPT
 
@@ -46,7 +48,11 @@ def stored_results(store: ResultsStore, run: int) -> Iterator[tuple[CrossValidat
 
 
 def swept_columns(result: CrossValidation, tags: dict[str, Any]) -> dict[str, Any]:
-    return {SWEPT + key: value for key, value in (result.sweep | tags).items()}
+    return {SWEPT + key: value for key, value in (result.sweep | tags).items() if key not in (VARIANT, COLUMNS)}
+
+
+def pipeline_name(result: CrossValidation, tags: dict[str, Any]) -> str:
+    return f"{result.pipeline} ({tags[VARIANT]})" if VARIANT in tags else result.pipeline
 
 
 def score_run(store: ResultsStore, run: int, log: RunLog, metric: str | None = None) -> Scores:
@@ -57,7 +63,7 @@ def score_run(store: ResultsStore, run: int, log: RunLog, metric: str | None = N
         for cell, answers in _points(store, result, origins):
             swept = swept_columns(result, cell.tags)
             about = {"task": result.task, "evaluation": result.evaluation, "dataset": cell.dataset}
-            about["pipeline"] = result.pipeline
+            about["pipeline"] = pipeline_name(result, cell.tags)
             tested = np.unique(np.concatenate(cell.tested))
             for (truth, predictions), fold in zip(answers, cell.folds, strict=True):
                 if "times" not in fold.fit.details:
@@ -76,6 +82,7 @@ def score_run(store: ResultsStore, run: int, log: RunLog, metric: str | None = N
                 "n_train": float(np.mean([fold.n_train for fold in cell.folds])),
                 "majority": float(np.bincount(labels[tested]).max() / len(tested)),
             }
+            row |= target_columns(cell, result.seconds)
             for name in [metric] if metric else result.metrics:
                 with _logged(log, result, cell):
                     own = result.own_scores.get(name)

@@ -21,7 +21,7 @@ _FOR_CLEANING = ("mne-icalabel", "onnxruntime")
 # Where the files are, and which metric is reported, change no prediction.
 _NO_PART_OF_A_MEANING = ("files", "folder", "metric")
 # At its default, a key that the first release lacked must not keep its results from merging with today's.
-_LATER_KEYS = {"times_from": "interval", "bad_channels": "drop", "align": "event", "reference": None}
+_LATER_KEYS = {"times_from": "interval", "bad_channels": "drop", "align": "event", "reference": None, "mode": None}
 
 
 def describe_run(experiments: Sequence[Experiment], options: Options, study: str | None) -> Provenance:
