@@ -1,7 +1,7 @@
 """What a dataset yields."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -106,6 +106,8 @@ class CutRecording(_Origin):
         What steps and scorers get as `sample_weight`.
     to_microvolts : float
         The factor that turns `data` into microvolts.
+    epoching : dict, optional
+        Of the epochs that they come from: `event_id`, `baseline`, and `raw_sfreq`, the rate at which `samples` count.
 
     Examples
     --------
@@ -126,6 +128,7 @@ class CutRecording(_Origin):
     stretches: tuple[str, ...] | None = None
     weights: tuple[float, ...] | None = None
     to_microvolts: float = 1e6
+    epoching: dict[str, Any] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

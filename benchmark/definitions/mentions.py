@@ -1,4 +1,4 @@
-"""Finds the texts that an estimator or scorer holds, which tell whether it refers to classes by name."""
+"""Finds out whether an estimator or scorer refers to classes by name."""
 
 import inspect
 from collections.abc import Iterator, Mapping
@@ -6,6 +6,8 @@ from contextlib import suppress
 from functools import partial
 from types import CodeType
 from typing import Any
+
+import numpy as np
 
 _LIBRARIES = ("sklearn", "pyriemann", "mne", "moabb", "benchmark")
 
@@ -37,6 +39,31 @@ def texts_in(holder: Any) -> Iterator[str]:
             pending += [value.func, value.args, value.keywords]
         elif inspect.isfunction(value) and not is_from_library(value):
             pending += [value.__code__, value.__defaults__, value.__kwdefaults__]
-            pending += [value.__globals__.get(name) for name in value.__code__.co_names]
+            named = [value.__globals__.get(name) for name in value.__code__.co_names]
+            pending += [
+                *named,
+                *(
+                    getattr(one, name, None)
+                    for one in named
+                    if inspect.isclass(one)
+                    for name in value.__code__.co_names
+                ),
+            ]
             with suppress(ValueError):  # a cell that is not filled yet
                 pending += [cell.cell_contents for cell in value.__closure__ or ()]
+
+
+class StrictLabels(np.ndarray):
+    """For the user's own code. NumPy finds a name unequal to every number without a word, and so this refuses."""
+
+    def __eq__(self, other: object) -> Any:
+        kinds = {self.dtype.kind, np.asarray(other).dtype.kind}
+        if "U" in kinds and kinds & set("biuf"):
+            raise TypeError(f"it compares the label {self.flat[0].item()!r} with {other!r}")
+        return np.asarray(self) == other
+
+    def __ne__(self, other: object) -> Any:
+        return ~(self == other)
+
+    def __array_wrap__(self, array: Any, context: Any = None, return_scalar: bool = False) -> Any:  # type: ignore[override]
+        return array[()] if return_scalar else np.asarray(array)

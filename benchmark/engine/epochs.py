@@ -3,6 +3,7 @@
 from typing import Any
 
 from benchmark.definitions.pipelines import parts_of
+from benchmark.paradigms.epochs import as_epochs as as_epochs  # a released import path
 
 _TAKE_EPOCHS = (
     "moabb.pipelines.classification.SSVEP_",

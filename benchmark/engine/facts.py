@@ -66,10 +66,11 @@ def _is_symmetric(trial: NDArray[Any]) -> bool:
 
 
 def _place_of(new: NDArray[Any], old: NDArray[Any]) -> tuple[list[int], int, int] | None:
-    """The channels, first sample and stride at which `new` stands in `old`, in its unit or as microvolts of volts."""
+    """The channels, first sample and stride at which `new` stands in `old`, perhaps in another unit."""
     if new.shape[1] < 2:
         return None
-    for scaled in (old, old * 1e6):
+    rescaled = old * np.abs(new).sum() / np.abs(old).sum()  # if no sample is lost
+    for scaled in (old, old * 1e6, old / 1e6, rescaled):
         for row, first in np.argwhere(np.isclose(scaled, new[0, 0], rtol=1e-12, atol=0))[:100].tolist():
             for stride in np.flatnonzero(np.isclose(scaled[row, first + 1 :], new[0, 1], rtol=1e-12, atol=0))[:20] + 1:
                 cut = scaled[:, first::stride][:, : new.shape[1]]

@@ -17,7 +17,7 @@ from benchmark.engine.inputs import configured, global_states, globals_kept, see
 from benchmark.engine.labels import Labelling, labellings
 from benchmark.engine.memo import Memo
 from benchmark.engine.plain import fit_plain
-from benchmark.engine.rank import needs_full_rank, redundant_channels
+from benchmark.engine.rank import Ranks, ignores_channel_order, needs_full_rank
 from benchmark.engine.saved import pickled
 from benchmark.engine.sharing import fit_shared
 from benchmark.engine.stages import Setting
@@ -49,6 +49,7 @@ class Engine:
         self.trials, self.seed, self.plain, self.save_models = trials, seed, plain, save_models
         self.labels = trials.origins.codes
         self._memo = Memo()
+        self._reduced: Engine | None = None
         self._chosen: list[int] | None = None  # the positions of its channels, if they are a part of those given
 
     @cached_property
@@ -79,13 +80,13 @@ class Engine:
 
     def _fit_fold(self, ready: dict[int, _Prepared | Exception], fold: Fold) -> dict[int, Fit | str]:
         prepared = [one for one in ready.values() if isinstance(one, _Prepared)]
-        singular = [one for one in prepared if needs_full_rank(one.steps) and self._full_rank]
+        reducible = [one for one in prepared if ignores_channel_order(one.steps)]
+        singular = [one for one in reducible if needs_full_rank(one.steps) and self._full_rank(fold)]
         found = self._fit_each([one for one in prepared if one not in singular], fold)
-        singular += [one for one, outcome in found.items() if _has_failed(outcome) and self._full_rank]
-        if singular and self._full_rank:
-            engine, note = self._full_rank
-            for one, outcome in engine._fit_each(singular, fold).items():
-                found[one] = _noted(outcome, [note]) if isinstance(outcome, Fit) else found.get(one, outcome)
+        singular += [one for one, outcome in found.items() if _has_failed(outcome) and one in reducible]
+        if singular and (reduced := self._full_rank(fold)):
+            for one, outcome in reduced[0]._fit_each(singular, fold).items():
+                found[one] = _noted(outcome, [reduced[1]]) if isinstance(outcome, Fit) else found.get(one, outcome)
         fewest = np.bincount(self.labels[fold.split.train]).min()
         outcomes = {number: found[one] if isinstance(one, _Prepared) else one for number, one in ready.items()}
         return {
@@ -94,19 +95,24 @@ class Engine:
         }
 
     @cached_property
-    def _full_rank(self) -> "tuple[Engine, str] | None":
+    def _ranks(self) -> Ranks:
+        return Ranks(self.trials)
+
+    def _full_rank(self, fold: Fold) -> "tuple[Engine, str] | None":
         """The same trials without the channels that the others determine, if there are any, and a note on it."""
-        names = self.trials.channels
-        if not (redundant := redundant_channels(self.trials)):
+        names, split = self.trials.channels, fold.split
+        kept = self._ranks.independent(np.concatenate([split.train, split.select, split.target, split.test]))
+        if len(kept) == len(names):
             return None
-        kept = [at for at in range(len(names)) if at not in redundant]
-        engine = Engine(
-            only_channels(self.trials, tuple(names[at] for at in kept)), self.seed, self.plain, self.save_models
-        )
-        engine._chosen = kept
-        return engine, (
-            f"the {len(names)} channels have rank {len(kept)}, as after an average reference, an interpolation or ICA. "
-            f"It needs full rank, so it ran without {', '.join(names[at] for at in redundant)}."
+        if self._reduced is None or self._reduced._chosen != list(kept):
+            trials = only_channels(self.trials, tuple(names[at] for at in kept))
+            self._reduced = Engine(trials, self.seed, self.plain, self.save_models)
+            self._reduced._chosen = list(kept)
+        return self._reduced, (
+            f"the {len(names)} channels have rank {len(kept)}, as with a flat channel or after an average reference, "
+            "an interpolation or ICA. "
+            "It needs full rank, so it ran without "
+            f"{', '.join(name for at, name in enumerate(names) if at not in kept)}."
         )
 
     def _fit_each(self, pipelines: list[_Prepared], fold: Fold) -> dict[_Prepared, Fit | Exception]:

@@ -16,7 +16,7 @@ RandomStates = tuple[Any, Any, Any]
 
 
 def facts_of(trials: Trials) -> dict[str, Any]:
-    classes = np.unique(trials.origins.y).tolist()
+    classes = trials.origins.classes.tolist()
     return {"sfreq": trials.sfreq, "channels": trials.channels, "tmin": trials.tmin, "classes": classes} | trials.facts
 
 

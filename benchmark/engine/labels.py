@@ -26,28 +26,43 @@ def labellings(steps: Sequence[Step], origins: Origins) -> list[Labelling]:
     numbers, parts = tuple(range(len(own))), [part for step in steps for part in step.parts]
     key = ", ".join(f"{number} for {label}" for number, label in enumerate(own))
     numbered = Labelling(numbers, f"it cannot take the labels as they are, and got numbers: {key}.")
+    referred = [pair for part in parts for pair in _classes_referred_to(_parameters(part))]
+    if referred and all(value in own for _, value in referred):
+        return [Labelling(own)]
+    if referred and all(value in numbers for _, value in referred):
+        is_usual = origins.values is None and {name for name, _ in referred} == {"classes"}  # as MOABB's xDAWN
+        return [Labelling(numbers, f"its classes are numbered: {key}." * (not is_usual))]
     if any(step.takes_epochs for step in steps):
         # As in MOABB, their labels stay names, from which SSVEP classifiers read the frequencies.
-        return [Labelling(own), Labelling(names, "it got its labels as text.")][: 1 + (own != names)]
-    referred = [value for part in parts for value in _classes_referred_to(part)]
-    if repr(own) == repr(numbers) or (not referred and all(step.is_known for step in steps)):
-        return [Labelling(numbers)]  # nothing depends on what the classes are called
-    if referred and all(value in own for value in referred):
-        return [Labelling(own)]
-    is_numbered = referred and all(value in numbers for value in referred)
+        return [Labelling(own), Labelling(names, "it got its labels as text.") if own != names else numbered]
     # A step that asks for `classes` looks its numbers up there.
-    if is_numbered or any("classes" in step.needs and not step.is_known for step in steps):
-        return [Labelling(numbers, f"its classes are numbered: {key}." * (origins.values is not None))]
-    if origins.values is not None:
+    if repr(own) == repr(numbers) or any("classes" in step.needs and not step.is_known for step in steps):
+        return [Labelling(numbers, f"its classes are numbered: {key}." * (own != names and own != numbers))]
+    is_known = all(step.is_known for step in steps)
+    if origins.values is not None and not (is_known and own == names):
         return [Labelling(own), numbered]
     if any(text in own for part in parts for text in texts_in(part)):
-        return [Labelling(own, "it names a class, and so got the classes' names as labels."), numbered]
-    return [Labelling(numbers), Labelling(own, "it cannot take numbers as labels, and got the classes' names.")]
+        return [
+            Labelling(own, "it names a class, and so got the classes' names as labels." * (origins.values is None)),
+            numbered,
+        ]
+    return [Labelling(numbers), Labelling(own, "it cannot take numbers as labels, and got the classes' names.")][
+        : 2 - is_known
+    ]
 
 
-def _classes_referred_to(part: Any) -> Iterator[Any]:
-    for name, value in part.get_params(deep=False).items() if hasattr(part, "get_params") else ():
+def _parameters(part: Any) -> list[tuple[str, Any]]:
+    """With those that it searches."""
+    own = part.get_params(deep=False) if hasattr(part, "get_params") else {}
+    grids = own.get("param_grid") or own.get("param_distributions") or []
+    searched = [pair for grid in ([grids] if isinstance(grids, Mapping) else grids) for pair in grid.items()]
+    tried = [(name.rpartition("__")[2], one) for name, its in searched if isinstance(its, list | tuple) for one in its]
+    return [*own.items(), *tried]
+
+
+def _classes_referred_to(parameters: list[tuple[str, Any]]) -> Iterator[tuple[str, Any]]:
+    for name, value in parameters:
         if name in _ABOUT_CLASSES and isinstance(value, Mapping | list | tuple | np.ndarray):
-            yield from (one for one in value if np.isscalar(one))
+            yield from ((name, one) for one in value if np.isscalar(one))
         elif name in ("constant", "pos_label") and np.isscalar(value):
-            yield value
+            yield name, value

@@ -22,19 +22,33 @@ def needs_full_rank(steps: Sequence[Step]) -> bool:
     return not is_shrunk and any(isinstance(one, str) and one not in _REGULARISED for one in estimators)
 
 
-def redundant_channels(trials: Trials) -> list[int]:
-    """Without these, every run has full rank. Like a mark on a bad channel, that is a property of the recording."""
-    if trials.data.ndim < 3:
-        return []
-    kept = list(range(trials.data.shape[1]))
-    runs, sessions = (trials.origins.groups("dataset", "subject", "session", *more) for more in (["run"], []))
-    pieces = np.where(np.bincount(runs)[runs] < _FEW, -1 - sessions, runs)
-    for piece in np.unique(pieces):
-        index = np.flatnonzero(pieces == piece)
-        if len(index) >= _FEW and _redundant(trials.data[index[:_FEW]][:, kept]):
-            dropped = _redundant(trials.data[index][:, kept])
-            kept = [channel for at, channel in enumerate(kept) if at not in dropped]
-    return [channel for channel in range(trials.data.shape[1]) if channel not in kept] if kept else []
+def ignores_channel_order(steps: Sequence[Step]) -> bool:
+    """Whether a channel can be left out without another taking its place in a step that counts on positions."""
+    first = type(steps[0].estimator)
+    is_spatial = first.__module__.startswith(("pyriemann.", "benchmark.", "moabb.", "mne.decoding.csp"))
+    return is_spatial and not first.__name__.startswith("Block")
+
+
+class Ranks:
+    """Like a mark on a bad channel, the rank is a property of a run, which is read from all of it without labels."""
+
+    def __init__(self, trials: Trials) -> None:
+        self._data = trials.data
+        runs, sessions = (trials.origins.groups("dataset", "subject", "session", *more) for more in (["run"], []))
+        self._pieces = np.where(np.bincount(runs)[runs] < _FEW, -1 - sessions, runs)
+        self._found: dict[tuple[int, tuple[int, ...]], tuple[int, ...]] = {}
+
+    def independent(self, used: NDArray[np.intp]) -> tuple[int, ...]:
+        """The channels with which every run of these trials has full rank."""
+        kept = tuple(range(self._data.shape[1]))
+        for piece in np.unique(self._pieces[used]).tolist() if len(self._data.shape) > 2 else ():
+            if (piece, kept) not in self._found:
+                index, dropped = np.flatnonzero(self._pieces == piece), []
+                if len(index) >= _FEW and _redundant(self._data[index[:_FEW]][:, kept]):
+                    dropped = _redundant(self._data[index][:, kept])
+                self._found[piece, kept] = tuple(channel for at, channel in enumerate(kept) if at not in dropped)
+            kept = self._found[piece, kept] or kept  # a run that is all flat fails alone
+        return kept
 
 
 def _redundant(data: NDArray[Any]) -> list[int]:

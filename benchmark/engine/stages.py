@@ -207,10 +207,13 @@ def _cause(step: Step, before: Stage, data_of: Callable[[Stage], Any], error: Ex
         return (
             f"{step} takes MNE epochs, but {before.step} gives it an array. Let that step return epochs, or swap them."
         )
+    if "'groups' parameter should not be None" in str(error):
+        return f"scikit-learn routes no groups to the splitter inside {step}. Give it a splitter that needs none."
     if not any(words in str(error) for words in _NOT_FINITE):
         return describe(error) if str(step) in str(error) else f"{describe(error)} (in {step})"
     usual = (
-        "Usually a covariance matrix is singular, since a trial or channel is flat, or a trial has fewer samples than "
+        "Usually a covariance matrix is singular, since a trial or channel is flat, the reference is the average, or "
+        "a trial has fewer samples than "
         "channels. Regularise it, as with 'estimator: oas', or leave the channel out."
     )
     for stage in before.lineage:

@@ -8,11 +8,12 @@ import numpy as np
 from sklearn.base import clone
 from sklearn.pipeline import Pipeline
 
+from benchmark.definitions.mentions import StrictLabels, is_from_library
 from benchmark.engine.answers import fresh
 from benchmark.engine.domains import Remember, fit_with_domains
 from benchmark.engine.inner_folds import keep_stretches_whole
 from benchmark.engine.inputs import configured, restore_globals
-from benchmark.engine.stages import Setting, Stage, blamed, suited
+from benchmark.engine.stages import Setting, Stage, StepError, blamed, suited
 from benchmark.engine.steps import TARGET, Step
 from benchmark.errors import Unsuitable
 from benchmark.evaluations.folds import Index
@@ -49,6 +50,7 @@ def fit_step(
         notes = [] if kernel else _notes(stage, step, setting, fitted, arguments)
         unrouted = _unrouted(stage, step, setting) if last else {}
         data = suited(step, stage.train_data())
+        labels = labels if is_from_library(step.estimator) else labels.view(StrictLabels)
         restore_globals(stage.random)
         with routing(arguments):
             result = getattr(fitted, method)(data, labels, **unrouted | arguments)
@@ -60,6 +62,10 @@ def fit_step(
         if method == "fit" and not last:
             with routing(arguments := _per_trial(stage, step, setting, "transform")):
                 result = fitted.transform(data, **arguments)
+        if not last and (count := getattr(result, "shape", [None])[0] or len(result)) != len(labels):
+            raise StepError(
+                f"{step} turns {len(labels)} trials into {count}. Only a sampler, with fit_resample, may do so."
+            )
         return stage.then(step, training=None if last else result, **changes)
 
 
@@ -119,8 +125,8 @@ def _unrouted(stage: Stage, step: Step, setting: Setting) -> dict[str, Any]:
 
 def _notes(stage: Stage, step: Step, setting: Setting, fitted: Any, arguments: dict[str, Any]) -> list[str]:
     origins, notes = setting.trials.origins, []
-    if stage.index is not None and any(hasattr(part, "cv") for part in step.parts):
-        notes += keep_stretches_whole(fitted, origins.take(stage.index), setting.seed)
+    if any(hasattr(part, "cv") for part in step.parts) and (origins.stretch != "").any():
+        notes += keep_stretches_whole(fitted, None if stage.index is None else origins.take(stage.index), setting.seed)
     if arguments and origins.weight is None and "sample_weight" in step.requests("fit").values():
         notes.append(f"{step} asks for sample_weight. The trials have none, so each got 1.")
     for inner in [part for part in step.parts if isinstance(part, Pipeline) and step.needs]:

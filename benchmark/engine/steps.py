@@ -92,7 +92,10 @@ class Step:
 
 def steps_of(model: Any, name: str = "") -> Iterator[Step]:
     """Pipelines inside a pipeline are opened too. A subclass of `Pipeline` may do anything, and stays one step."""
-    if type(model) is not Pipeline:
+    if (
+        type(model) is not Pipeline
+        and f"{type(model).__module__}.{type(model).__name__}" != "imblearn.pipeline.Pipeline"
+    ):
         yield Step(model, name or type(model).__name__.lower())
         return
     for own, step in model.steps:

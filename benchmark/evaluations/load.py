@@ -38,8 +38,9 @@ def _keys_of_moabb(evaluation: Any) -> dict[str, Any]:
         if getattr(evaluation, setting, value) != value:
             fix = "Give a name from `benchmark list evaluations`, or a splitter."
             raise InputError(f"evaluation: {name} has {setting}={getattr(evaluation, setting)!r}, not supported. {fix}")
-    if settings := sorted(key for key, value in (evaluation.cv_kwargs or {}).items() if value or key == "shuffle"):
-        raise InputError(f"evaluation: {name} has cv_kwargs {settings[0]}, not supported. Give a splitter instead.")
     mode = getattr(evaluation, "cs_mode", "train")
+    given = {key: value for key, value in (evaluation.cv_kwargs or {}).items() if value != getattr(mode, key, None)}
+    if settings := sorted(key for key, value in given.items() if value or key == "shuffle"):
+        raise InputError(f"evaluation: {name} has cv_kwargs {settings[0]}, not supported. Give a splitter instead.")
     name = name if mode == "train" else getattr(mode, "value", mode)
     return {"extends": name, "inner": "moabb"} | ({"folds": evaluation.n_splits} if evaluation.n_splits else {})

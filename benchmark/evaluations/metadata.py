@@ -71,10 +71,17 @@ def requests_of(consumer: Any, method: str, offered: Iterable[str] = PER_TRIAL) 
 
     if not hasattr(consumer, "get_metadata_routing"):
         return {}
-    try:
-        wanted = get_routing_for_object(consumer).consumes(method, list(offered))
-    except NotImplementedError:  # as AdaBoost says of itself
-        return {}
+    # A meta-estimator's fit_transform passes on what its parts request for fit, which `consumes` does not tell.
+    parts = [consumer, *(consumer.get_params().values() if hasattr(consumer, "get_params") else ())]
+    methods, wanted = [method, *("fit", "transform") * method.startswith("fit")], set[str]()
+    for part in [part for part in parts if hasattr(part, "get_metadata_routing") and not isinstance(part, type)]:
+        try:
+            routes = get_routing_for_object(part)
+        except NotImplementedError:  # as AdaBoost says of itself
+            if part is consumer:
+                return {}
+            continue
+        wanted.update(name for one in methods for name in routes.consumes(one, list(offered)))
     if not wanted:
         return {}
     router = MetadataRouter(owner="benchmark").add(

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from benchmark.definitions.mentions import texts_in
+from benchmark.definitions.mentions import StrictLabels, texts_in
 from benchmark.errors import InputError, Unsuitable, describe
 from benchmark.evaluations.folds import Index
 from benchmark.evaluations.metadata import routing
@@ -90,7 +90,11 @@ def labellings_for(scorer: Any, origins: Origins) -> list[NDArray[Any]]:
     own = np.unique(origins.y)
     if own.dtype.kind != "U":
         return [own]  # other numbers would mean other classes
-    is_named = origins.values is not None or not set(own.tolist()).isdisjoint(texts_in(scorer))
+    is_named = (
+        origins.values is not None
+        or any(len(text) > 2 and text in name for text in texts_in(scorer) for name in own)
+        or not set(own.tolist()).isdisjoint(texts_in(scorer))
+    )
     return [own, np.arange(len(own))][:: 1 if is_named else -1]
 
 
@@ -110,7 +114,7 @@ def own_score(
         replay = Replay(predictions, labels)
         try:
             with warnings.catch_warnings(action="ignore"), routing(metadata):
-                value = float(scorer(replay, replay.trials, labels[truth], **metadata))
+                value = float(scorer(replay, replay.trials, labels[truth].view(StrictLabels), **metadata))
         except Exception as error:
             errors.append(error)
             continue

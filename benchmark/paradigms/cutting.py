@@ -17,10 +17,14 @@ from benchmark.errors import InputError, Unsuitable
 from benchmark.paradigms.base import Band, Paradigm
 from benchmark.paradigms.info import filtered, resampled
 from benchmark.paradigms.joining import check_size, join_trials, resample
-from benchmark.paradigms.picking import Picked, pick
+from benchmark.paradigms.picking import NoChannels, Picked, pick
 from benchmark.paradigms.signal import NOT_NUMBERS, band_pass, bridge_holes, filter_run, usable_events
 from benchmark.paradigms.trials import Origins, Trials
-from benchmark.paradigms.windows import shared_samples, shared_times, with_stretches
+from benchmark.paradigms.windows import blocks_of_one_class, shared_events, shared_samples, shared_times, with_stretches
+
+_WINDOWS = (
+    "holds windows of longer trials. Those that overlap or form a block of one class stay on one side of every split."
+)
 
 
 def cut_subject(dataset: Dataset, paradigm: Paradigm, subject: str, seed: int) -> Trials:
@@ -30,16 +34,24 @@ def cut_subject(dataset: Dataset, paradigm: Paradigm, subject: str, seed: int) -
     in_order = tuple(sorted(classes, key=values.__getitem__ if values else None))
     runs: list[Trials] = []
     notes: list[str] = []
+    unusable: list[NoChannels] = []
     with mne.use_log_level("error"):
         for recording in dataset.recordings(subject, classes):
             run = _Run(dataset, paradigm.for_recording(dataset, recording), recording, in_order)
-            trials, dropped = run.cut(seed)
+            try:
+                trials, dropped = run.cut(seed)
+            except NoChannels as error:
+                unusable.append(error)
+                continue
             runs += [replace(trials, origins=replace(trials.origins, values=values))] if trials else []
             notes += recording.notes
             notes += [
                 f"{run.source}: {count} trial{'s' * (count > 1)} left out: {why}." for why, count in dropped.items()
             ]
             check_size(sum(part.data.nbytes for part in runs), f"{dataset.name}, subject {subject}")
+    if unusable and not runs:
+        raise unusable[0]
+    notes = [*(f"{error} It was left out." for error in unusable), *notes]
     found = {str(label) for part in runs for label in np.unique(part.origins.label)}
     if not found:
         raise InputError(
@@ -50,6 +62,9 @@ def cut_subject(dataset: Dataset, paradigm: Paradigm, subject: str, seed: int) -
         notes.append(f"{dataset.name}, subject {subject}: has no trial of {', '.join(missing)}.")
     joined = join_trials(runs, intersect=paradigm.channels == "common", trim=paradigm.resample is not None)
     warnings = [*paradigm._warnings(dataset), *_times_used(dataset, paradigm, joined)]
+    if linked := blocks_of_one_class(joined.origins):
+        joined = replace(joined, origins=with_stretches(joined.origins, linked))
+        warnings.append(f"{dataset.name}: {_WINDOWS}")
     if paradigm.band and not dataset.has_rate:
         warnings.append(f"{dataset.name}: has no sampling rate, so the band of {paradigm.name} was not applied.")
     return replace(joined, notes=tuple(dict.fromkeys([*warnings, *notes, *joined.notes])))
@@ -183,6 +198,10 @@ class _Run:
         per_trial = given | {"sample": recording.samples, "weight": recording.weights}
         columns: dict[str, Any] = {name: np.array(its)[wanted] for name, its in per_trial.items() if its is not None}
         pairs = shared_samples(signal, columns["label"]) if self.paradigm.family != "p300" else []
+        if recording.epoching and "sample" in columns and self.paradigm.family != "p300":
+            pairs += shared_events(
+                signal, columns["sample"] * sfreq / recording.epoching["raw_sfreq"], columns["label"]
+            )
         return self._finish(cuts, first, picked, columns | {"start": np.nan, "stop": np.nan}, pairs), dropped
 
     def _reach_within(self, sfreq: float, lowest: int, highest: int) -> tuple[int, int]:
@@ -238,17 +257,17 @@ class _Run:
             name: np.full(len(cuts[0]), np.asarray(its, kinds.get(name, str))) for name, its in columns.items()
         }
         origins, notes = Origins(**arrays), list(picked.notes)
-        if paradigm.family != "p300":  # whose trials follow each other closely, whatever their class
-            origins, are_windows = with_stretches(origins, overlapping)
-            kept = "Trials that overlap or form a block of one class stay on one side of every split."
-            notes += [f"{self.dataset.name}: holds windows of longer trials. {kept}"] * are_windows
+        # P300 trials follow each other closely, whatever their class, and states have their stretches already.
+        if overlapping and paradigm.family != "p300" and not (isinstance(run, Recording) and any(origins.stretch)):
+            origins, notes = with_stretches(origins, overlapping), [*notes, f"{self.dataset.name}: {_WINDOWS}"]
+        off_grid = run.start - round(run.start * sfreq) / sfreq if isinstance(run, CutRecording) else 0.0
         info = picked.info if paradigm.filter_bank else filtered(picked.info, self._bands(sfreq)[0])
         return Trials(
             data=_stacked(cuts) if paradigm.filter_bank else cuts[0],
             origins=origins,
             sfreq=paradigm.resample or sfreq,
             channels=tuple(info["ch_names"]),
-            tmin=float(times[start]),
+            tmin=float(times[start] + off_grid),
             facts=paradigm.facts(self.dataset, self.classes),
             info=resampled(info, paradigm.resample) if paradigm.resample else info,
             epoching=self._epoching(sfreq),
@@ -258,13 +277,15 @@ class _Run:
         )
 
     def _epoching(self, sfreq: float) -> dict[str, Any]:
+        own = getattr(self.recording, "epoching", None) or {}
         texts = [str(self.dataset.events.get(name)) for name in self.classes]
+        texts = [str(own.get("event_id", {}).get(text, text)) for text in texts]
         has_codes = all(re.fullmatch(r"[0-9]{1,9}", text) for text in texts) and len(set(map(int, texts))) == len(texts)
         return {
             "event_id": dict(
                 zip(self.classes, map(int, texts) if has_codes else range(1, len(texts) + 1), strict=True)
             ),
-            "baseline": self.baseline or None,
-            "raw_sfreq": sfreq,
+            "baseline": self.baseline or own.get("baseline"),
+            "raw_sfreq": own.get("raw_sfreq", sfreq),
             "standard_positions": self.dataset.standard_positions or self.dataset.simulated,
         }

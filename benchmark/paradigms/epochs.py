@@ -45,6 +45,8 @@ def as_epochs(trials: Trials) -> Any:
         raw_sfreq=trials.epoching.get("raw_sfreq"),
         verbose="error",
     )
+    if abs(epochs.tmin - trials.tmin) > 1e-9:  # after resampling, times may lie between the samples of the new rate
+        epochs.shift_time(trials.tmin, relative=False)
     if baseline := trials.epoching.get("baseline"):
         epochs.baseline = tuple(baseline)  # it is applied already, and may lie outside the times that are left
     return epochs

@@ -17,6 +17,10 @@ from benchmark.paradigms.info import with_channels
 _MOSTLY = 0.5  # of its samples: a channel that lacks more than the others by this share is bad, and costs no trial
 
 
+class NoChannels(InputError):
+    """A run lacks the channels that are wanted. The subject's other runs may still serve."""
+
+
 @dataclass(frozen=True)
 class Picked:
     signal: NDArray[np.float64]
@@ -58,7 +62,7 @@ def _good(rule: str, picks: list[int], names: tuple[str, ...], info: mne.Info, r
     notes = _idle_projectors(info, source)
     bad = (*empty, *marked) if rule != "keep" else tuple(empty)
     if len(bad) == len(names):
-        raise InputError(f"{source}: all its channels are bad ({'; '.join(causes)}). Leave the recording out.")
+        raise NoChannels(f"{source}: all its channels are bad ({'; '.join(causes)}).")
     if bad and rule == "interpolate":
         signal = _interpolated(info, read, picks, [picks[names.index(name)] for name in bad], source)
         return Picked(signal, described | {"bads": []}, (), [*notes, f"{source}: interpolated {'; '.join(causes)}."])
@@ -85,7 +89,7 @@ def _wanted(paradigm: Paradigm, dataset: Dataset, info: mne.Info, source: str) -
     )
     found = match_channels(wanted, names)
     if missing := [name for name, index in zip(wanted, found, strict=True) if index is None]:
-        raise InputError(f"{source}: has no channel {', '.join(missing)}. {suggest(missing[0], names)}")
+        raise NoChannels(f"{source}: has no channel {', '.join(missing)}. {suggest(missing[0], names)}")
     return [index for index in found if index is not None], wanted
 
 

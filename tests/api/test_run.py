@@ -192,7 +192,7 @@ def test_a_failing_pipeline_is_recorded_and_the_others_go_on(cli, tmp_path):
     assert pd.read_csv(tmp_path / "scores.csv").pipeline.tolist() == ["MDM", "MDM"]
     with sqlite3.connect(tmp_path / "results.sqlite") as store:
         assert store.execute("SELECT DISTINCT pipeline, reason FROM failures").fetchall() == [
-            ("broken", "RuntimeError: boom")
+            ("broken", "RuntimeError: boom (in Mine)")
         ]
 
 

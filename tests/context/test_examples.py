@@ -60,6 +60,8 @@ EXAMPLES = {
     "whitened": [Covariances(), preprocessing.Whitening(dim_red={"n_components": 3}), classification.MDM()],
     "electrodes": [Covariances(), channelselection.ElectrodeSelection(3), classification.MDM()],
     "coherence stack": [StackingClassifier(STACKED, cv=2)],
+    "convex hull": [Covariances(), classification.NearestConvexHull()],
+    "blocks, shrunk": [estimation.BlockCovariances(2), estimation.Shrinkage(0.1), classification.SVC()],
     "MNE CSP": [decoding.CSP(2, log=True), LDA()],
     "MNE CSP, linear model": [decoding.CSP(2), decoding.LinearModel(LR(solver="newton-cg"))],
     "MNE xDAWN transformer": [

@@ -7,7 +7,7 @@ from sklearn.neighbors import KNeighborsClassifier
 from sklearn.pipeline import make_pipeline
 
 import benchmark
-from tests.context.recordings import imagery_arrays, run, said, simulated_arrays, tangent
+from tests.context.recordings import as_dataset, imagery_arrays, imagery_runs, run, said, simulated_arrays, tangent
 
 
 def test_a_session_that_lacks_a_class_costs_only_itself(real_data):
@@ -56,3 +56,19 @@ def test_a_flat_trial_fails_its_session_with_our_cause(plain):
     told = said(scores, "failures")
     assert scores.session.tolist() == ["0"] and "in session 1, TangentSpace" in told and "singular" in told
     assert "mputer" not in told
+
+
+def test_flat_channels_cost_no_other_session_its_channels():
+    X, y = simulated_arrays(80)
+    model, sessions = make_pipeline(Covariances(), tangent()[1:]), {"session": np.arange(80) // 40}
+    before = run(model, (X, y, sessions)).score[0]
+    X[40:, :2] = 0
+    scores = run(model, (X, y, sessions))
+    assert (len(scores), scores.score[0]) == (2, before) and "rank 2" in said(scores)
+
+
+def test_a_run_without_good_channels_costs_only_itself(real_data):
+    runs = imagery_runs(real_data, 2)
+    runs[1].info["bads"] = runs[1].ch_names
+    scores = run("mdm", as_dataset({2: {str(day): [raw] for day, raw in enumerate(runs)}}))
+    assert scores.session.tolist() == ["0", "2"] and "session 1, run 1: all its channels are bad" in said(scores)

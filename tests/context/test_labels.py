@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
-from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.base import BaseEstimator, ClassifierMixin, TransformerMixin
+from sklearn.linear_model import LogisticRegression
 from sklearn.metrics import cohen_kappa_score, make_scorer, recall_score
-from sklearn.model_selection import GridSearchCV, StratifiedKFold, cross_val_score
+from sklearn.model_selection import GridSearchCV, StratifiedKFold, TunedThresholdClassifierCV, cross_val_score
 from sklearn.pipeline import make_pipeline
 
 from benchmark.methods.imagery import LogVariance
@@ -97,3 +98,36 @@ def test_a_step_that_cannot_take_the_labels_gets_numbers_and_a_note():
     X, codes = simulated_arrays(n_classes=3)
     scores = run(make_pipeline(LogVariance(), Counting()), (X, np.where(codes, "b", "a")), metric="accuracy")
     assert scores.score[0] == pytest.approx(2 / 3) and "got numbers: 0 for a, 1 for b" in said(scores)
+
+
+@pytest.mark.parametrize(
+    ("labels", "last"),
+    [
+        ((1, 2), GridSearchCV(LogisticRegression(), {"class_weight": [{1: 5}, {1: 10}]}, cv=2)),
+        (("a", "b"), GridSearchCV(LogisticRegression(), {"class_weight": [{"a": 5}, {"a": 10}]}, cv=2)),
+        ((1, 2), TunedThresholdClassifierCV(LogisticRegression(), scoring="f1", cv=2, thresholds=9)),
+    ],
+)
+def test_classes_keep_their_meaning_inside_a_search(labels, last):
+    X, codes = simulated_arrays()
+    model, y = make_pipeline(LogVariance(), last), np.array(labels)[codes]
+    assert run(model, (X, y), metric="accuracy").score[0] == pytest.approx(
+        cross_val_score(model, X, y, cv=SPLITS).mean()
+    )
+
+
+class TowardsOne(TransformerMixin, BaseEstimator):
+    def fit(self, X, y):
+        self.direction_ = X[y == 1].sum(axis=0) - X[y != 1].sum(axis=0)
+        return self
+
+    def transform(self, X):
+        return X @ self.direction_[:, None]
+
+
+def test_a_step_that_compares_names_with_numbers_gets_numbers():
+    X, codes = simulated_arrays()
+    model = make_pipeline(LogVariance(), TowardsOne(), LogisticRegression())
+    scores = run(model, (X, np.array(["left", "right"])[codes]))
+    assert scores.score[0] == pytest.approx(cross_val_score(model, X, codes, cv=SPLITS, scoring="roc_auc").mean())
+    assert "got numbers" in said(scores)

@@ -14,9 +14,17 @@ from scipy.signal import decimate
 from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.ensemble import StackingClassifier
+from sklearn.feature_selection import SelectFromModel
 from sklearn.linear_model import LogisticRegression
 from sklearn.metrics import accuracy_score, make_scorer
-from sklearn.model_selection import GridSearchCV, GroupKFold, LeaveOneGroupOut, StratifiedGroupKFold, cross_val_score
+from sklearn.model_selection import (
+    GridSearchCV,
+    GroupKFold,
+    LeaveOneGroupOut,
+    StratifiedGroupKFold,
+    cross_val_score,
+    cross_val_predict,
+)
 from sklearn.neighbors import KNeighborsClassifier
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer
@@ -240,3 +248,69 @@ def test_windows_stay_together_in_the_folds_that_a_step_makes(real_data):
     assert scores.score[0] == pytest.approx(np.mean(expected)) and "keep the windows of a trial together" in said(
         scores
     )
+
+
+def test_weights_reach_the_classifier_inside_a_selector():
+    X, y = simulated_arrays()
+    weights = np.random.default_rng(0).uniform(0, 3, 60) ** 4
+    with sklearn.config_context(enable_metadata_routing=True):
+        selector = SelectFromModel(LogisticRegression().set_fit_request(sample_weight=True), max_features=1)
+        model = make_pipeline(power()[0], selector, LinearDiscriminantAnalysis())
+        weighted = cross_val_predict(model, X, y, cv=SPLITS, params={"sample_weight": weights}) == y
+    scores = run(model, benchmark.in_memory(X, y, sample_weight=weights), metric="accuracy")
+    assert scores.score[0] == pytest.approx(weighted.mean()) != cross_val_score(model, X, y, cv=SPLITS).mean()
+
+
+def overlapping_epochs(**keys):
+    """Simulated: five windows of each of twenty trials."""
+    noise = np.random.default_rng(0).normal(scale=1e-5, size=(3, 4100))
+    raw = mne.io.RawArray(noise, mne.create_info(3, 64, "eeg"), verbose="error")
+    starts = (200 * np.arange(20)[:, None] + 16 * np.arange(5)).ravel() + 20
+    events = np.column_stack([starts, 0 * starts, np.tile([7, 3], 10).repeat(5)])
+    return mne.Epochs(
+        raw, events, {"a": 7, "b": 3}, -0.25, 1, **{"baseline": None} | keys, preload=True, verbose="error"
+    )
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: overlapping_epochs(detrend=1, baseline=(None, 0)).get_data()[::-1],
+        lambda: overlapping_epochs().filter(None, 20, verbose="error"),
+        lambda: overlapping_epochs().resample(50),
+    ],
+)
+def test_windows_are_found_after_each_was_processed_alone(make):
+    made = make()
+    table = benchmark.trials((made, np.tile([0, 1], 10).repeat(5)) if isinstance(made, np.ndarray) else made, ANY_BAND)[
+        2
+    ]
+    assert table.stretch.factorize()[0].tolist() == np.arange(20).repeat(5).tolist()
+
+
+ANY_BAND = {"extends": "MotorImagery", "band": None}
+
+
+@pytest.mark.parametrize("column", ["block", "trial"])
+def test_a_trial_stays_whole_across_runs_and_with_a_stray_label(column):
+    X, _ = simulated_arrays(100)
+    trial, y = np.arange(20).repeat(5), np.tile([0, 1], 10).repeat(5)
+    y[4] = 1
+    table = benchmark.trials((X, y, {column: trial, "run": np.arange(100) // 52}), ANY_BAND)[2]
+    assert table.stretch.factorize()[0].tolist() == trial.tolist()
+
+
+def test_inner_folds_that_cannot_be_kept_whole_are_refused():
+    X, y = simulated_arrays(100)
+    model = with_samplers(power()[0], SMOTE(), GridSearchCV(LogisticRegression(), {"C": [1, 2]}))
+    with pytest.raises(benchmark.InputError, match="the folds of GridSearchCV would part the windows"):
+        run(model, (X, y, {"trial": np.arange(100) // 2}))
+
+
+def test_the_users_epochs_keep_their_times_events_and_baseline():
+    theirs = overlapping_epochs(baseline=(None, 0)).resample(50)
+    ours = benchmark.trials(theirs, ANY_BAND, epochs=True)[0]
+    assert (ours.event_id, ours.baseline) == (theirs.event_id, theirs.baseline)
+    np.testing.assert_array_equal(ours.events, theirs.events)
+    np.testing.assert_allclose(ours.times, theirs.times)

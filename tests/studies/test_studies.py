@@ -28,7 +28,7 @@ def test_each_point_of_a_sweep_equals_a_run_with_those_keys(tmp_path):
     assert list(zip(filters.pipeline, filters.n_train, strict=True)) == [("CSP + LDA", 8)] * 2
     left_out, *too_large = scores.attrs["skipped"]
     assert left_out["what"] == "MDM"
-    assert ["fewer than the 50" in skipped["reason"] for skipped in too_large] == [True, True]
+    assert ["fewer than the 50" in skipped["reason"] for skipped in too_large] == [True] * 4  # each session is named
     factors = {entry["factor"] for entry in json.loads((tmp_path / "study" / "stats.json").read_text())}
     assert any("paradigm.window" in factor for factor in factors)
 

@@ -11,7 +11,7 @@ from moabb.datasets.fake import FakeDataset
 from moabb.evaluations import CrossSubjectEvaluation, WithinSubjectEvaluation
 from moabb.paradigms import LeftRightImagery
 from pyriemann.estimation import Covariances
-from pyriemann.transfer import TLCenter
+from pyriemann.transfer import TLCenter, TLRotate
 from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.linear_model import LogisticRegression
 from sklearn.pipeline import Pipeline as Steps
@@ -188,7 +188,11 @@ def test_the_modes_work_across_sessions_and_datasets_and_are_ranked_apart():
 def test_what_a_mode_cannot_serve_is_skipped_with_the_reason():
     X, y = simulated_arrays(41)
     data, centred = (X, y, np.arange(41) // 20), make_pipeline(Covariances(), TLCenter("1"), tangent()[1:])
-    chosen = [{"needy": counting(), "centred": centred}, "rpa-mdm"]
+    chosen = {
+        "needy": counting(),
+        "centred": centred,
+        "turned": make_pipeline(Covariances(), TLRotate("1"), tangent()[1:]),
+    }
     scores = run(chosen, data, evaluation="train_and_target_unlabeled_20p", paradigm="MotorImagery")
     assert set(zip(scores.pipeline, scores.subject, strict=True)) == {("centred", "0"), ("centred", "1")}
     for reason in (

@@ -94,18 +94,21 @@ def split_arrays(data: Any, y: Any, groups: Any, weights: Any) -> tuple[dict[str
     return held, notes
 
 
-def per_trial_fields(columns: Mapping[str, Any], rows: list[int], source: str) -> dict[str, Any]:
+def per_trial_fields(columns: Mapping[str, Any], rows: list[int]) -> dict[str, Any]:
     """The fields of a `CutRecording` that holds some rows of an array or of epochs."""
 
     def texts(name: str) -> tuple[str, ...] | None:
         values = np.asarray(columns[name])[rows].tolist() if name in columns else None
         return None if values is None else tuple("" if pd.isna(one) else as_text(one) for one in values)
 
-    fields: dict[str, Any] = {"blocks": texts("block") or texts("trial"), "stretches": texts("stretch")}
-    if "block" in columns and "trial" in columns and fields["stretches"] is None:
+    fields: dict[str, Any] = {"blocks": texts("block"), "stretches": texts("stretch")}
+    if (trials := texts("trial")) and fields["stretches"] is None:
+        # If the numbers start anew in each run, more stays together than need be, which leaks nothing.
+        blocks = fields["blocks"] or [""] * len(trials)
         fields["stretches"] = tuple(
-            f"{source} {block} {trial}" for block, trial in zip(texts("block") or (), texts("trial") or (), strict=True)
+            trial and f"{block} {trial}".strip() for block, trial in zip(blocks, trials, strict=True)
         )
+    fields["epoching"] = columns.get("epoching")
     if "sample" in columns:
         fields["samples"] = tuple(np.asarray(columns["sample"])[rows].tolist())
     if "sample_weight" in columns:

@@ -56,7 +56,7 @@ class InMemory(OwnData):
             if isinstance(recording, CutRecording):
                 # Trials may have been left out. Their rows came along in the place of the blocks.
                 rows = list(map(int, recording.blocks or ()))
-                recording = replace(recording, **per_trial_fields(_columns_of(held), rows, recording.run))
+                recording = replace(recording, **per_trial_fields(_columns_of(held), rows))
                 recording = replace(recording, to_microvolts=_EXACT_MEGA) if self._is_exact(held) else recording
             yield recording
 
@@ -208,7 +208,12 @@ def _columns_of(held: Held) -> Mapping[str, Any]:
         return held.columns
     epochs = held.content if held.content.preload else held.content.copy().drop_bad(verbose="error")
     return {name: epochs.metadata[name] for name in PER_TRIAL if name in getattr(epochs.metadata, "columns", ())} | {
-        "sample": epochs.events[:, 0]
+        "sample": epochs.events[:, 0],
+        "epoching": {
+            "event_id": {name: int(code) for name, code in epochs.event_id.items()},
+            "baseline": epochs.baseline and list(map(float, epochs.baseline)),
+            "raw_sfreq": float(getattr(epochs, "_raw_sfreq", epochs.info["sfreq"])),
+        },
     }
 
 
