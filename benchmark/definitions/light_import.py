@@ -1,7 +1,7 @@
-"""Imports pyRiemann without torch.
+"""Imports pyRiemann without torch and matplotlib.
 
-pyRiemann imports torch wherever it is installed, which costs seconds and hundreds of megabytes, but uses it only
-when it is handed a tensor. So it gets a stand-in that imports the real torch on first use.
+pyRiemann imports both, torch wherever it is installed, which costs seconds and hundreds of megabytes. It uses them only
+when it is handed a tensor or asked for a plot. So it gets stand-ins that import the real ones on first use.
 """
 
 import importlib
@@ -11,22 +11,29 @@ from types import ModuleType
 from typing import Any
 
 
-class _TorchOnFirstUse(ModuleType):
+class _OnFirstUse(ModuleType):
     def __getattr__(self, name: str) -> Any:
         if name.startswith("__"):
             raise AttributeError(name)
-        if sys.modules.get("torch") is self:
-            del sys.modules["torch"]
-        return getattr(importlib.import_module("torch"), name)
+        if sys.modules.get(self.__name__) is self:
+            del sys.modules[self.__name__]
+        return getattr(importlib.import_module(self.__name__), name)
 
 
 def import_pyriemann() -> None:
-    if "pyriemann" in sys.modules or "torch" in sys.modules or importlib.util.find_spec("torch") is None:
+    if "pyriemann" in sys.modules:
         return
     importlib.import_module("sklearn.base")  # first, because SciPy looks into any torch that it finds
-    sys.modules["torch"] = stand_in = _TorchOnFirstUse("torch")
+    stand_ins = []
+    if "torch" not in sys.modules and importlib.util.find_spec("torch") is not None:
+        stand_ins.append(_OnFirstUse("torch"))
+    if "matplotlib" not in sys.modules:
+        stand_ins += [package := _OnFirstUse("matplotlib"), pyplot := _OnFirstUse("matplotlib.pyplot")]
+        vars(package)["pyplot"] = pyplot
+    sys.modules.update({one.__name__: one for one in stand_ins})
     try:
         importlib.import_module("pyriemann")
     finally:
-        if sys.modules.get("torch") is stand_in:
-            del sys.modules["torch"]
+        for one in stand_ins:
+            if sys.modules.get(one.__name__) is one:
+                del sys.modules[one.__name__]

@@ -17,6 +17,7 @@ _STEP_KEYS = ("name", "from", "parameters")
 _OUR_TWIN = {
     ("moabb.pipelines.features", "LogVariance"): ("benchmark.methods.imagery", "LogVariance"),
     ("moabb.pipelines", "LogVariance"): ("benchmark.methods.imagery", "LogVariance"),
+    ("moabb.pipelines.features", "AugmentedDataset"): ("benchmark.methods.imagery.augmented", "AugmentedDataset"),
 }
 
 

@@ -63,7 +63,7 @@ def score_run(store: ResultsStore, run: int, log: RunLog, metric: str | None = N
         for cell, answers in _points(store, result, origins):
             swept = swept_columns(result, cell.tags)
             about = {"task": result.task, "evaluation": result.evaluation, "dataset": cell.dataset}
-            about["pipeline"] = pipeline_name(result, cell.tags)
+            about |= {"paradigm": result.paradigm, "pipeline": pipeline_name(result, cell.tags)}
             tested = np.unique(np.concatenate(cell.tested))
             for (truth, predictions), fold in zip(answers, cell.folds, strict=True):
                 if "times" not in fold.fit.details:
@@ -72,7 +72,6 @@ def score_run(store: ResultsStore, run: int, log: RunLog, metric: str | None = N
             row = {
                 "subject": cell.subject,
                 "session": cell.session,
-                "paradigm": result.paradigm,
                 "fit_time": float(np.mean([fold.fit.fit_time for fold in cell.folds])),
                 "n_trials": cell.n_trials,
                 "n_channels": result.n_channels,
@@ -80,6 +79,7 @@ def score_run(store: ResultsStore, run: int, log: RunLog, metric: str | None = N
                 "n_classes": len(classes),
                 "n_test": len(tested),
                 "n_train": float(np.mean([fold.n_train for fold in cell.folds])),
+                "shared_training": len(result.trial_sets) > 1 and not result.each_subject_alone,
                 "majority": float(np.bincount(labels[tested]).max() / len(tested)),
             }
             row |= target_columns(cell, result.seconds)

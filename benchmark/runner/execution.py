@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
+import numpy as np
+
 from benchmark.engine.fold import Declined, Fit
 from benchmark.errors import Unsuitable, describe
 from benchmark.evaluations.base import Split, place_of
@@ -14,6 +16,7 @@ from benchmark.paradigms.joining import check_size, common_channels, common_span
 from benchmark.paradigms.trials import Origins, Trials
 from benchmark.results.log import RunLog, name_subjects
 from benchmark.results.scoring import own_scores
+from benchmark.results.signals import Signals
 from benchmark.runner import tasks
 from benchmark.runner.options import Options
 from benchmark.runner.units import Unit, make_folds, objections, warnings_of
@@ -58,6 +61,7 @@ class Execution:
         self.run = store.begin_run()
         self.environment = environment_key()  # before any worker is forked, so that they inherit it
         self.audit = audit
+        self.signals = Signals(wanted=options.writes, patterns=not options.no_report)
         self.plain = options.plain or options.save_models  # a saved model holds the real steps, not their stand-ins
         self.folds = Counter[str]()  # "computed" and "reused"
         self.checksums: dict[str, dict[str, set[str]]] = {}  # by dataset with its classes, and by subject
@@ -88,7 +92,9 @@ class Execution:
         # Fitting comes first, so that trials are used while they are still in the cache.
         if not self._to_fit:
             unit, part = self._to_load.popleft()
-            self.pool.submit((unit, part), tasks.load, unit.parts[part][1], self.audit.inspect)
+            experiment, source = unit.parts[part]
+            describe_signal = self.signals.request(source, experiment.pipelines, experiment.sweep)
+            self.pool.submit((unit, part), tasks.load, source, self.audit.inspect, describe_signal)
             return
         fitting = self._to_fit.popleft()
         unit, used = fitting.unit, sorted({number for _, numbers in fitting.work for number in numbers})
@@ -113,7 +119,8 @@ class Execution:
             else:
                 self.log.fail(experiment.dataset.name, source.subject, "", outcome.reason)
         else:
-            unit.loaded[part] = replace(outcome, inspection=None)
+            unit.loaded[part] = replace(outcome, inspection=None, signal=None)
+            self.signals.add(source, outcome.signal)
             self.log.note(outcome.notes)
             data = f"{experiment.dataset.name} ({', '.join(sorted(set(outcome.origins.label.tolist())))})"
             self.checksums.setdefault(data, {}).setdefault(source.subject, set()).add(
@@ -174,6 +181,8 @@ class Execution:
         )
         places = [(at, 0) for at in range(len(folds))] + [(at, draw) for draw in draws for at in tested]
         unit.folds = folds = [replace(folds[at], draw=draw) for at, draw in places]
+        subjects = origins.groups("dataset", "subject")
+        unit.each_subject_alone = not any(np.ptp(subjects[np.r_[one.split.train, one.split.test]]) for one in folds)
         unit.keys = [fold_keys([loaded.digest for _, _, loaded in usable], fold, pipelines) for fold in folds]
         work, seen = [], set[str]()
         for fold, keys in enumerate(unit.keys):
@@ -289,6 +298,7 @@ class Execution:
             trial_sets=[one.digest for one in loaded],
             folds=[(key, split.tags) for key, split, stored in folds if stored and len(split.test)],
             lost=[(split.test.tolist(), split.tags) for _, split, stored in folds if not stored],
+            each_subject_alone=unit.each_subject_alone,
             refits=refits if self.options.save_models else None,
         )
         return replace(

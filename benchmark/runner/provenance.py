@@ -25,7 +25,7 @@ _LATER_KEYS = {"times_from": "interval", "bad_channels": "drop", "align": "event
 
 
 def describe_run(experiments: Sequence[Experiment], options: Options, study: str | None) -> Provenance:
-    pipelines = {pipeline.name: pipeline for one in experiments for pipeline in one.pipelines}
+    pipelines = {id(pipeline): pipeline for one in experiments for pipeline in one.pipelines}
     modules = {type(part).__module__ for pipeline in pipelines.values() for part in parts_of(pipeline.estimator)}
     libraries = [*_LIBRARIES, *sorted({module.partition(".")[0] for module in modules} - {"sklearn", "benchmark"})]
     libraries += ["torch"] * any(module.startswith("benchmark.methods.deep") for module in modules)
@@ -34,6 +34,7 @@ def describe_run(experiments: Sequence[Experiment], options: Options, study: str
     versions["system"] = f"{platform.system()} {platform.machine()}"
     versions |= {name: version for name in libraries if (version := library_version(name))}
     settings = {"command": COMMAND_LINE.get() or options.command, "seed": options.seed, "plain": options.plain}
+    settings |= options.rule.settings()
     settings |= {"started": datetime.now(UTC).isoformat(timespec="seconds")} | ({"study": study} if study else {})
     # A sweep is described by the definitions that it starts from; the report adds the values that it takes.
     bases = [one.unswept or one for one in experiments]
@@ -43,7 +44,7 @@ def describe_run(experiments: Sequence[Experiment], options: Options, study: str
         datasets=[_dataset(one) for one in {one.dataset.name: one for one in bases}.values()],
         paradigms=[_method(one) for one in {one.paradigm.name: one.paradigm for one in bases}.values()],
         evaluations=[_method(one) for one in {one.evaluation.name: one.evaluation for one in bases}.values()],
-        pipelines=[_pipeline(one) for one in pipelines.values()],
+        pipelines=list({repr(it): it for it in (_pipeline(one, experiments) for one in pipelines.values())}.values()),
         meanings=_meanings(bases),
     )
 
@@ -81,7 +82,11 @@ def _pipeline_meaning(pipeline: Pipeline) -> str:
 def _dataset(experiment: Experiment) -> dict[str, Any]:
     dataset = experiment.dataset
     about = {"name": dataset.name, "simulated": dataset.simulated, "citations": list(dataset.citations)}
-    return about | {"subjects": list(experiment.subjects), "interval": list(dataset.interval)}
+    return about | {
+        "subjects": list(experiment.subjects),
+        "interval": list(dataset.interval),
+        "has_rate": dataset.has_rate,
+    }
 
 
 def _method(definition: Any) -> dict[str, Any]:
@@ -98,11 +103,13 @@ def _training_limit(definition: Any) -> str:
     return f" Only {pick} {amount} training trials of each class were used."
 
 
-def _pipeline(pipeline: Pipeline) -> dict[str, Any]:
+def _pipeline(pipeline: Pipeline, experiments: Sequence[Experiment]) -> dict[str, Any]:
     steps = [step for _, step in getattr(pipeline.estimator, "steps", [("", pipeline.estimator)])]
     return {
         "name": pipeline.name,
         "citations": list(pipeline.citations),
         "steps": [type(step).__name__ for step in steps if hasattr(step, "fit")],
-        "grid": {key: ", ".join(map(str, values)) for part in pipeline.grid for key, values in part.items()},
+        "seeds": pipeline.seeds,
+        "paradigms": sorted({one.paradigm.name for one in experiments if any(p is pipeline for p in one.pipelines)}),
+        "grids": [{key: ", ".join(map(str, values)) for key, values in part.items()} for part in pipeline.grid],
     }

@@ -94,6 +94,7 @@ def _compute(
             notes=log.notes,
             findings=execution.audit.findings(),
             confusions=scores.confusions,
+            signals=execution.signals.summaries(),
             checksums=checksums,
         )
         store.finish_run(execution.run, record)

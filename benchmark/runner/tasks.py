@@ -28,6 +28,7 @@ class Loaded:
     n_bytes: int
     notes: tuple[str, ...]
     inspection: Any
+    signal: Any
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,9 @@ class FitTask:
     environment: str
 
 
-def load(source: TrialLoader, inspect: Callable[[Trials], Any]) -> Loaded:
+def load(
+    source: TrialLoader, inspect: Callable[[Trials], Any], describe: Callable[[Trials], Any] | None = None
+) -> Loaded:
     trials, cache_key = source.load()
     return Loaded(
         cache_key=cache_key,
@@ -57,6 +60,7 @@ def load(source: TrialLoader, inspect: Callable[[Trials], Any]) -> Loaded:
         n_bytes=trials.data.nbytes,
         notes=trials.notes,
         inspection=inspect(trials),
+        signal=describe and describe(trials),
     )
 
 

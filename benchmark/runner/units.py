@@ -28,6 +28,7 @@ class Unit:
     keys: list[list[str]] = field(default_factory=list)
     """By fold and pipeline."""
     open_tasks: int = 0
+    each_subject_alone: bool = True
 
     @property
     def experiment(self) -> Experiment:

@@ -10,6 +10,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from benchmark.datasets.locks import has_locks
 from benchmark.engine.fold import Fit
 from benchmark.errors import InputError
 from benchmark.evaluations.folds import Index
@@ -62,6 +63,8 @@ class CrossValidation:
     """Test trials and tags of each fold that failed. A score that would lack one of its folds is not given."""
     own_scores: dict[str, dict[str, float]] = field(default_factory=dict)
     """By metric and cell: what the user's own scorers gave. They are code, which a store never holds."""
+    each_subject_alone: bool = False
+    """Whether no fold trains on another subject than it tests."""
     refits: list[tuple[str, list[int]]] | None = None
     """Key and trials of each model that was fitted on all trials. None unless the run saved its models."""
 
@@ -81,8 +84,12 @@ class ResultsStore:
                 ) from None
         elif folder and not self.path.is_file():
             raise InputError(f"{folder}: holds no {FILE_NAME}. Give the --out folder of a run, or a CSV file.")
+        # Where a disk has no locks, SQLite can make a folder beside the file its lock.
+        self._has_locks = not folder or has_locks(folder)
+        name = self.path if self._has_locks else f"{self.path.resolve().as_uri()}?vfs=unix-dotfile"
         with self._explained():
-            self._db = sqlite3.connect(self.path, timeout=120, isolation_level=None)
+            timeout = 120 if self._has_locks else 20
+            self._db = sqlite3.connect(name, timeout=timeout, isolation_level=None, uri=not self._has_locks)
         try:
             self._check_format(write)
         except BaseException:
@@ -125,6 +132,11 @@ class ResultsStore:
         try:
             yield
         except sqlite3.OperationalError as error:
+            if not self._has_locks and "locked" in str(error):
+                raise InputError(
+                    f"{self.path}: is locked, on a disk without file locks. If no other run is using it, one was "
+                    f"killed: delete the folder {FILE_NAME}.lock beside it. Finished results are kept."
+                ) from None
             raise InputError(
                 f"{self.path}: {error}. Finished results are kept. Check the free space and the permissions of "
                 "this folder, and run again."
