@@ -41,6 +41,7 @@ nav:
       - ssvep.md
       - erp.md
       - cleaning.md
+      - networks.md
       - bendr.md
       - pretext.md
   - Run:

@@ -9,12 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from benchmark.datasets.base import Dataset
-from benchmark.datasets.channels import match_channels
+from benchmark.datasets.channels import match_channels, mostly_missing
 from benchmark.errors import InputError, describe, suggest
 from benchmark.paradigms.base import Paradigm
 from benchmark.paradigms.info import with_channels
-
-_MOSTLY = 0.5  # of its samples: a channel that lacks more than the others by this share is bad, and costs no trial
 
 
 class NoChannels(InputError):
@@ -55,8 +53,7 @@ def pick(paradigm: Paradigm, dataset: Dataset, info: mne.Info, read: Any, source
 
 def _good(rule: str, picks: list[int], names: tuple[str, ...], info: mne.Info, read: Any, source: str) -> Picked:
     signal, described = read(picks), with_channels(info.to_json_dict(), picks, names)
-    missing = np.moveaxis(~np.isfinite(signal), -2, 0).reshape(len(picks), -1).mean(axis=1)
-    empty = [name for name, share in zip(names, missing, strict=True) if share > missing.min() + _MOSTLY]
+    empty = [name for name, is_empty in zip(names, mostly_missing(signal), strict=True) if is_empty]
     marked = [name for name in described["bads"] if name not in empty]
     causes = [f"{', '.join(its)}: {why}" for its, why in ((marked, "marked bad"), (empty, "mostly not numbers")) if its]
     notes = _idle_projectors(info, source)
