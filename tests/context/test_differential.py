@@ -14,7 +14,7 @@ import numpy as np
 import pytest
 import sklearn
 from pyriemann.classification import MDM
-from pyriemann.estimation import Covariances
+from pyriemann.estimation import Covariances, Shrinkage
 from pyriemann.tangentspace import TangentSpace
 from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
@@ -28,6 +28,8 @@ import benchmark
 from tests.context import by_hand
 
 CHANNELS = ["C3", "Cz", "C4", "Pz", "Fz", "P3"]
+PLACES = [(-0.06, 0, 0.11), (0, 0, 0.13), (0.06, 0, 0.11), (0, -0.06, 0.11), (0, 0.06, 0.11), (-0.05, -0.06, 0.09)]
+MONTAGE = mne.channels.make_dig_montage(dict(zip(CHANNELS, PLACES, strict=True)), coord_frame="head")
 LABELS = [("feet", "hands", "tongue"), (0, 1, 2), (1, 2, 3), (10, 2, 1), (-1, 1, 5), ("b", "A", "c")]
 
 
@@ -105,16 +107,16 @@ class Draw:
         raw.set_annotations(
             mne.Annotations(1 + 2 * np.arange(len(codes)), 0, [str(self.labels[code]) for code in codes])
         )
-        raw.set_montage("colin27_1005" if self.montage else None).info["bads"] = ["Pz"] * has_bad
+        raw.set_montage(MONTAGE if self.montage else None).info["bads"] = ["Pz"] * has_bad
         return raw.set_eeg_reference(self.reference) if self.reference else raw
 
     def pipeline(self):
         line = LogisticRegression(
             solver="newton-cholesky", tol=1e-10, class_weight=self.pick(None, "balanced", {self.labels[0]: 3})
         )
-        power, tangent = FunctionTransformer(log_power), [Covariances("oas"), TangentSpace()]
+        power, tangent = FunctionTransformer(log_power), [Covariances(), Shrinkage(), TangentSpace()]
         if self.kind == "plain":
-            return make_pipeline(*self.pick([*tangent, line], [tangent[0], MDM()], [power, line])), None
+            return make_pipeline(*self.pick([*tangent, line], [*tangent[:2], MDM()], [power, line])), None
         if self.kind == "nested":
             voters = [("line", LogisticRegression()), ("lda", LinearDiscriminantAnalysis(solver="lsqr", shrinkage=0.3))]
             features = self.pick(make_pipeline(power, StandardScaler()), make_union(power, make_pipeline(*tangent)))
