@@ -6,6 +6,8 @@ from typing import Any
 
 import lazy_loader
 
+from benchmark.moved import MovedModules
+
 __version__ = "0.1.0"
 
 # The names in __init__.pyi are loaded on first use, so that `import benchmark` and `--help` stay instant.
@@ -20,3 +22,4 @@ class _Package(ModuleType):
 
 
 sys.modules[__name__].__class__ = _Package
+sys.meta_path.append(MovedModules())

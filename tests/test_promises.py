@@ -4,6 +4,7 @@ Add to the list whatever a release adds. Never remove from it.
 """
 
 import dataclasses
+import importlib
 import inspect
 import pkgutil
 import typing
@@ -13,6 +14,7 @@ import pytest
 import typer
 from pydantic import BaseModel
 
+import benchmark
 from benchmark.cli.app import app
 from benchmark.datasets.base import Dataset
 from benchmark.definitions.code import OwnCode
@@ -20,6 +22,7 @@ from benchmark.definitions.lookup import canonical, shipped_names
 from benchmark.definitions.pipelines import PipelineKeys
 from benchmark.definitions.typed import find_type
 from benchmark.evaluations.base import Evaluation
+from benchmark.moved import HOMES
 from benchmark.paradigms.base import Paradigm
 from benchmark.store.provenance import SCORE_COLUMNS
 from benchmark.studies.stages import Stage
@@ -110,3 +113,10 @@ def test_all_that_was_promised_is_still_offered():
 )
 def test_a_loss_is_noticed(promise, lost):
     assert broken(promise) == [lost]
+
+
+def test_moved_modules_keep_their_import_paths():
+    for old in HOMES:
+        importlib.import_module(f"benchmark.{old}")
+    assert pkgutil.resolve_name("benchmark.workflow.api:run") is benchmark.run
+    assert pkgutil.resolve_name("benchmark.datasets.memory:in_memory") is benchmark.in_memory
