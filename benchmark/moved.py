@@ -25,7 +25,6 @@ cleaning.shards: cleaning.corpus.shards
 cleaning.spectra: cleaning.corpus.spectra
 cleaning.spline: cleaning.steps.spline
 cleaning.subjects: cleaning.corpus.subjects
-cleaning.tally: datasets.own.labelling
 cleaning.windows: cleaning.corpus.windows
 cleaning.zapline: cleaning.steps.zapline
 cli.pretrain_mvit: cli.commands.audit

@@ -14,6 +14,7 @@ from benchmark.definitions.pipelines import Grid, Pipeline
 from benchmark.engine.epochs import caveats
 from benchmark.engine.fold import Declined, Fit, Fold
 from benchmark.engine.inputs import configured, global_states, globals_kept, seed_globals
+from benchmark.engine.kernels.inside import quick_oas
 from benchmark.engine.labels import Labelling, labellings
 from benchmark.engine.memo import Memo
 from benchmark.engine.plain import fit_plain
@@ -60,7 +61,7 @@ class Engine:
         self, pipelines: Sequence[Pipeline], work: Sequence[tuple[Fold, Sequence[int]]]
     ) -> list[dict[int, Fit | str]]:
         """For each fold and the pipelines listed with it by position: the fit, or the reason why there is none."""
-        with globals_kept(), _quiet():
+        with globals_kept(), _quiet(), contextlib.nullcontext() if self.plain else quick_oas():
             draws = {fold.draw for fold, _ in work}
             ready = {draw: [self._prepare(one, self.seed + draw) for one in pipelines] for draw in draws}
             return [self._fit_fold({at: ready[fold.draw][at] for at in numbers}, fold) for fold, numbers in work]

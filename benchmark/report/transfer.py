@@ -42,7 +42,7 @@ def _saving(saved: dict[str, Any]) -> str:
 
 
 def _amount(estimate: dict[str, Any], key: str) -> str:
-    parts = []
+    parts: list[str] = []
     for unit, words in (("trials", "trials a class"), ("minutes", "minutes")):
         if (value := estimate[unit][key]) is not None:
             parts.append(f"{value:.1f} {words}{_interval(estimate[unit]['ci'], first=not parts)}")

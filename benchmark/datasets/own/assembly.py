@@ -153,7 +153,8 @@ class OwnData(Hints, Dataset):
             if not self.eeg_channels:
                 set_kinds(raw)
         kept = self._kept(raw.ch_names, signal.excluded, notes)
-        good = [name for name in eeg_names(raw) if name in kept and name not in raw.info["bads"]]
+        eeg = [name for name in eeg_names(raw) if name in kept]
+        good = [name for name in eeg if name not in raw.info["bads"]] or eeg  # the paradigm deals with such a run
         if not good:
             raise InputError(f"has no EEG channel left to use among {', '.join(raw.ch_names[:30])}. Check the names.")
         raw.drop_channels([name for name in raw.ch_names if name not in kept])
