@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from benchmark.report.transfer import calibration_sentences
 from benchmark.report.wording import Entry, confidence, counted, interval, listing, metric_name, number, p_clause
 from benchmark.statistics.groups import SHARED_TRAINING
 from benchmark.statistics.pairs import DIFFERENT, EQUIVALENT, TOO_FEW, UNDECIDED, UNTESTABLE
@@ -24,6 +25,8 @@ def verdicts(entry: Entry) -> list[str]:
             f"The mean {metric_name(entry)} of {counted(peak['n_subjects'], 'subject')} peaks at "
             f"{number(peak['mean'])}, {float(time):.3g} s from the event. A peak picked afterwards is optimistic."
         ]
+    if entry.get("calibration"):
+        return [" ".join(calibration_sentences(entry))]
     leader = entry["ranking"][0]
     if not entry["pairs"]:
         return [f"{leader} is the only pipeline, so there is nothing to compare."]

@@ -9,6 +9,8 @@ def access(entry: Entry) -> str:
     """A few words for a title. Empty outside transfer evaluations."""
     if not (target := entry.get("target")):
         return ""
+    if not target["trials"][1]:
+        return "no target trial seen"
     fewest, most = (f"{count:.0f}" for count in target["trials"])
     count = "" if target["is_swept"] else f"{fewest} " if fewest == most else f"{fewest} to {most} "
     kind = "labelled" if target["labelled"] else "unlabelled"

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
+from benchmark.report.transfer import access
+
 Entry = dict[str, Any]
 """One entry of stats.json."""
 
@@ -23,7 +25,7 @@ def metric_name(entry: Entry) -> str:
 
 def title(entry: Entry, *, sweep: bool = True) -> str:
     """What a group is about, on one line."""
-    parts = [entry["task"], entry["evaluation"], metric_name(entry)]
+    parts = [entry["task"], entry["evaluation"], access(entry) * (sweep or not entry["sweep"]), metric_name(entry)]
     if sweep:
         parts += [f"{key} = {value}" for key, value in entry["sweep"].items()]
     text = ", ".join(part for part in parts if part)

@@ -10,6 +10,7 @@ import pandas as pd
 
 from benchmark.ordering import natural_order
 from benchmark.statistics import ranks
+from benchmark.statistics.calibration import calibration_of, target_of
 from benchmark.statistics.chance import chance_level, chance_threshold
 from benchmark.statistics.friedman import friedman
 from benchmark.statistics.groups import DECIMALS, Floats, Group, comparable_groups, letters
@@ -22,7 +23,13 @@ FORMAT = 1
 
 def analyse(scores: pd.DataFrame, rule: Rule | None = None) -> list[dict[str, Any]]:
     """One JSON-like entry per comparable group, in the order of `comparable_groups`. What is undefined is None."""
-    return [_analyse_group(group, rule or Rule()) for group in comparable_groups(scores)]
+    groups, rule = comparable_groups(scores), rule or Rule()
+    entries = [_analyse_group(group, rule) for group in groups]
+    for group, entry in zip(groups, entries, strict=True):
+        if target := target_of(group):
+            entry |= {"target": target, "calibration": calibration_of(group, groups, rule.alpha)}
+            entry["notes"] += [f"{name} does not use the target's trials." for name in target["ignored_by"]]
+    return entries
 
 
 def as_json(stats: list[dict[str, Any]]) -> str:

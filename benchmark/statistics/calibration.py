@@ -24,6 +24,21 @@ def trials_needed(curves: Floats, sizes: Floats, target: float) -> Floats:
     return np.where(below[..., -1], np.inf, np.where(below.any(axis=-1), crossing, sizes[0]))
 
 
+def target_of(group: Group) -> dict[str, Any] | None:
+    """What the group's pipelines were offered of their target, if its scores say so."""
+    rows = group.rows[group.rows["target_trials"] > 0]
+    if rows.empty and group.rows["target_score"].isna().all():
+        return None
+    used = rows.groupby("pipeline")["target_used"].max()
+    return {
+        "trials": [float(group.rows["target_trials"].min()), float(group.rows["target_trials"].max())],
+        "is_swept": group.factor == SIZE,
+        "labelled": bool(rows["target_labelled"].any()),
+        "scored": bool(rows["target_scored"].any()),
+        "ignored_by": used.index[used == 0].tolist(),
+    }
+
+
 def calibration_of(group: Group, groups: list[Group], alpha: float) -> dict[str, dict[str, Any]] | None:
     """For each dataset of a pipeline's curve: what it needs, what it needs on the target alone, and the difference.
 

@@ -30,7 +30,17 @@ _ACROSS_SUBJECTS = re.compile(
     r"(cross|inter|between)(subject|dataset)|subject(split|independent|sout)|(dataset|participant|subject)out|holdout|^loso"
 )
 _TEXT = {"dataset": "", "subject": "", "session": "0", "pipeline": "", "paradigm": "", "evaluation": ""}
-_NUMBERS = ("fit_time", "n_trials", "n_channels", "n_classes", "n_test", "n_train", "majority", "shared_training")
+_NUMBERS: tuple[str, ...] = (
+    "fit_time",
+    "n_trials",
+    "n_channels",
+    "n_classes",
+    "n_test",
+    "n_train",
+    "majority",
+    "shared_training",
+)
+_NUMBERS += ("target_trials", "target_labelled", "target_scored", "target_used", "target_score", "recorded_minutes")
 
 
 @dataclass(frozen=True, eq=False)

@@ -22,8 +22,13 @@ def test_each_size_gets_the_first_trials_of_each_class_and_scores_the_same_later
     for split in splits:
         size, cost = split.tags["target_per_class"], split.tags["_columns"]
         first = sorted(2 + at for at, label in enumerate(labels) if labels[:at].count(label) < size)
-        assert split.target.tolist() == first and split.train.tolist() == (first if "_variant" in split.tags else [0, 1])
-        assert split.test.tolist() == list(range(2 + len(labels) // 2, 2 + len(labels))) and max(first, default=0) < split.test[0]
+        assert split.target.tolist() == first and split.train.tolist() == (
+            first if "_variant" in split.tags else [0, 1]
+        )
+        assert (
+            split.test.tolist() == list(range(2 + len(labels) // 2, 2 + len(labels)))
+            and max(first, default=0) < split.test[0]
+        )
         # Each of these trials lasts 1 s, and the next begins 1 s later.
         assert cost["recorded_minutes"] * 60 == pytest.approx(2 * (first[-1] - 2) + 1 if first else 0)
 
@@ -65,7 +70,10 @@ class Borrowing(ClassifierMixin, BaseEstimator):
     def fit(self, X, y):
         domains, y = np.array([label.split("/") for label in y]).T
         self.classes_, is_own = np.unique(y), domains == self.target_domain
-        chosen = [np.r_[np.flatnonzero(is_own & (y == one)), np.flatnonzero(~is_own & (y == one))[:10]] for one in self.classes_]
+        chosen = [
+            np.r_[np.flatnonzero(is_own & (y == one)), np.flatnonzero(~is_own & (y == one))[:10]]
+            for one in self.classes_
+        ]
         self.means_ = np.array([X[rows].mean(axis=0) for rows in chosen])
         return self
 
@@ -82,12 +90,17 @@ def test_a_run_reports_a_planted_saving_of_ten_trials_a_class():
     how = {"extends": "calibration", "sizes": [0, 5, 10, 15, 20, 30], "target_score": target}
     scores = run(Borrowing(), (X, y, np.arange(count).repeat(trials)), evaluation=how, metric="accuracy")
     found = found_in(scores)["InMemory"]
-    assert [found[name]["trials"]["value"] for name in ("needed", "alone", "saved")] == pytest.approx([10, 20, 10], abs=3)
+    assert [found[name]["trials"]["value"] for name in ("needed", "alone", "saved")] == pytest.approx(
+        [10, 20, 10], abs=3
+    )
     assert found["saved"]["trials"]["ci"][0] < 10 < found["saved"]["trials"]["ci"][1]
 
 
 def test_the_report_says_what_was_seen_and_what_was_ignored(tmp_path):
-    data, how = shifted_subjects(4, 24), [{"extends": "calibration", "sizes": [0, 1, 5, 7]}, "train_and_target_unlabeled_full"]
+    data, how = (
+        shifted_subjects(4, 24),
+        [{"extends": "calibration", "sizes": [0, 1, 5, 7]}, "train_and_target_unlabeled_full"],
+    )
     where = {"dataset": data, "paradigm": "MotorImagery", "jobs": 1}
     scores = benchmark.run(["recentred-ts-lr", "csp-lda"], **where, evaluation=how[0], out=tmp_path)
     assert not scores.attrs["failures"] and "too few to train it on those alone" in said(scores, "skipped")

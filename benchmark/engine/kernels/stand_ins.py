@@ -5,6 +5,7 @@ from typing import Any
 from sklearn.base import clone
 
 from benchmark.engine.kernels import evoked, geometric, linear
+from benchmark.engine.kernels.log_euclidean import LogEuclideanSpace
 from benchmark.engine.kernels.means import Means, Training
 from benchmark.engine.kernels.per_trial import class_name
 from benchmark.engine.kernels.wrapping import StandIn
@@ -26,4 +27,5 @@ _KERNELS: dict[str, type[StandIn]] = {
 def kernel_for(step: Any, training: Training) -> Any:
     """An unfitted stand-in for the step, or None if there is none."""
     kernel = _KERNELS.get(class_name(step))
+    kernel = LogEuclideanSpace if kernel is geometric.TangentSpace and step.metric == "logeuclid" else kernel
     return kernel(clone(step), training) if kernel and kernel.serves(step) else None
