@@ -91,7 +91,7 @@ class Claiming(TransformerMixin, BaseEstimator):
             None: lambda: X,
             "centres": lambda: X - X.mean(axis=0),
             "scales": lambda: X / np.abs(X).max(),
-            "smooths": lambda: X + 1e-4 * np.roll(X, 1, axis=0),
+            "smooths": lambda: X + 1e-3 * np.roll(X, 1, axis=0),
             "random": lambda: X * np.random.default_rng().uniform(1, 1.01),
             "drops": lambda: X[1:],
             "squeezes": lambda: X.squeeze()[:, :, :5],

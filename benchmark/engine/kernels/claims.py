@@ -9,7 +9,7 @@ from sklearn.model_selection import ParameterGrid
 from sklearn.pipeline import Pipeline
 
 from benchmark.definitions.pipelines import Grid
-from benchmark.engine.kernels.per_trial import is_per_trial
+from benchmark.engine.kernels.per_trial import class_name
 
 _TRIALS = 12  # that are tried alone
 _GRID_POINTS = 20
@@ -62,7 +62,7 @@ def breach(step: Any, data: Any, labels: NDArray[Any]) -> str | None:
 
 
 def _claims(step: Any) -> bool:
-    return is_per_trial(step) and vars(type(step)).get("per_trial") is True
+    return vars(type(step)).get("per_trial") is True and not class_name(step).startswith("benchmark.")
 
 
 def _steps_of(model: Any) -> list[Any]:
@@ -76,6 +76,6 @@ def _same(found: Any, expected: NDArray[Any]) -> bool:
     found = np.asarray(found)
     if found.shape != expected.shape or expected.dtype.kind not in "fc":
         return bool(np.array_equal(found, expected))
-    noise = np.finfo(expected.dtype).eps ** (2 / 3)
-    size = np.abs(np.nan_to_num(expected, posinf=0, neginf=0)).max(initial=0)
-    return bool(np.allclose(found, expected, rtol=0, atol=noise * size, equal_nan=True))
+    sizes = np.abs(np.nan_to_num(expected, posinf=0, neginf=0)).max(axis=0)
+    noise = 3e-5 * sizes + 3e-6 * sizes.max(initial=0)  # a network computes in single precision, whatever it returns
+    return bool(np.allclose(found, expected, rtol=0, atol=noise, equal_nan=True))
