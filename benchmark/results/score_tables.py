@@ -24,6 +24,7 @@ _NUMBERS = {
     "n_trials": ("n_trials", "samples"),
     "n_channels": ("n_channels", "channels"),
     **{name: (name,) for name in ("n_classes", "n_test", "n_train", "majority")},
+    **{name: (name,) for name in ("target_trials", "target_score", "recorded_minutes")},
 }
 _TRUTH = {"true": True, "1": True, "yes": True, "false": False, "0": False, "no": False, "": False}
 
@@ -82,8 +83,9 @@ def read_scores(source: Path | pd.DataFrame) -> pd.DataFrame:
     scores["simulated"] = scores["dataset"].str.startswith("FakeDataset")  # MOABB's simulated data
     if (column := table.find("simulated")) is not None:
         scores["simulated"] = _truths(table, column)
-    if (column := table.find("shared_training")) is not None:
-        scores["shared_training"] = np.where(np.array(table.texts(column)) == "", np.nan, _truths(table, column))
+    for name in ("shared_training", "target_labelled", "target_scored", "target_used"):
+        if (column := table.find(name)) is not None:
+            scores[name] = np.where(np.array(table.texts(column)) == "", np.nan, _truths(table, column))
     if "task" not in scores:
         scores["task"] = _tasks(scores)
     return _average_permutations(table, scores)

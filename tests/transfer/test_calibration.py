@@ -109,5 +109,5 @@ def test_the_report_says_what_was_seen_and_what_was_ignored(tmp_path):
     for words in ("labelled target trials seen, not scored", "reach 0.7 it needs", "CSP + LDA does not use the target"):
         assert words in page
     assert "with their labels, and were not scored" in (tmp_path / "tables/methods.md").read_text(encoding="utf-8")
-    shown = repr(benchmark.compare(run("recentred-ts-lr", data, paradigm="MotorImagery", evaluation=how[1])))
-    assert "24 unlabelled target trials seen, also scored" in shown
+    shown = (benchmark.compare(run("recentred-ts-lr", data, paradigm="MotorImagery", evaluation=how[1])))
+    assert "24 unlabelled target trials seen, also scored" in shown._repr_html_()

@@ -18,11 +18,7 @@ def quick_oas() -> Iterator[None]:
     theirs = table["oas"]
 
     def ours(X: Any, **keys: Any) -> Any:
-        return (
-            np.stack([oas_covariance(trial) for trial in X])
-            if not keys and are_trials(X) and len(X)
-            else theirs(X, **keys)
-        )
+        return oas_covariance(X) if not keys and are_trials(X[None]) else theirs(X, **keys)
 
     table["oas"] = ours
     try:

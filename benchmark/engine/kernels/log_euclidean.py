@@ -48,6 +48,7 @@ class LogEuclideanSpace(StandIn):
         return self.step.transform(X) if logs is None else self._tangents(logs)
 
     def _tangents(self, logs: Array) -> Array:
+        assert self.centre is not None
         vectors = self.vectors
         turned = (self.slopes * (vectors.T @ (logs[piece] - self.centre) @ vectors) for piece in pieces(logs))
         return np.concatenate([upper(vectors @ part @ vectors.T) for part in turned])
