@@ -8,7 +8,7 @@ from scipy import special
 from benchmark.statistics.friedman import range_quantile
 
 MOST_SUBJECTS = 10_000
-_POWER = 0.85  # at the estimated spread, whose own error brings the chance down to about four in five
+_POWER = 0.89  # at the estimated spread, whose own error brings the chance down to about four in five
 
 
 def fewest_subjects(alpha: float) -> int:
