@@ -1,5 +1,7 @@
 """The `benchmark` command."""
 
+import atexit
+import gc
 import importlib
 import os
 import pkgutil
@@ -53,6 +55,10 @@ def main(arguments: list[str] | None = None) -> None:
             stream.reconfigure(errors="backslashreplace")  # a name that the console cannot show is no reason to stop
     # Where numba is installed, MNE spends seconds in each process on importing it, and saves milliseconds.
     os.environ.setdefault("MNE_USE_NUMBA", "false")
+    if arguments is None:  # the process is ours
+        # Full collections walk the objects of all libraries again and again: a second at the start and the end.
+        gc.set_threshold(5000, 10, 1000)
+        atexit.register(gc.freeze)
     typed = COMMAND_LINE.set(shlex.join(["benchmark", *(sys.argv[1:] if arguments is None else arguments)]))
     try:
         app(arguments, prog_name="benchmark")
