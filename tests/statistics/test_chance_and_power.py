@@ -54,7 +54,7 @@ def test_six_subjects_are_the_fewest_whose_agreement_is_no_luck():
 
 @pytest.mark.parametrize("effect", [0.2, 0.5, 0.7])
 def test_subjects_needed_for_one_pair_are_those_of_a_t_test(effect):
-    expected = TTestPower().solve_power(effect, alpha=0.05, power=0.85)
+    expected = TTestPower().solve_power(effect, alpha=0.05, power=0.89)
     assert subjects_needed(effect, 1 / np.sqrt(10), 9, 10, 2, 0.05) == np.ceil(expected)
 
 
