@@ -114,7 +114,7 @@ def artefact_features(source: TrialLoader, trials: Trials) -> dict[str, Features
                 reasons[name] = str(reason)
     if source.dataset.paradigm == "state":
         found["before cue"], reasons["before cue"] = {}, "the windows of a state follow no cue."
-    unmatched = "the trials could not be found again in the recordings."
+    unmatched = "the recordings hold no EEG or EOG channel for these trials."
     return {name: features or reasons.get(name, unmatched) for name, features in found.items()}
 
 
@@ -126,6 +126,9 @@ def _runs(source: TrialLoader, trials: Trials) -> Iterator[tuple[NDArray[np.intp
     with mne.use_log_level("error"):
         for run in source.dataset.recordings(source.subject, classes):
             rows = np.flatnonzero((origins.session == run.session) & (origins.run == run.run))
+            info = run.info if isinstance(run, CutRecording) else run.raw.info
+            if info is not None and not _picks(info)[0]:
+                continue
             if isinstance(run, CutRecording):
                 kept = np.flatnonzero(np.isin(run.labels, classes))
                 rows = rows[taken[run.session, run.run] :]  # a run may be spread over several files

@@ -89,3 +89,8 @@ def test_channels_without_a_place_get_bars():
     figure = signal_plot(summary("p300", channels=tuple("vwxyz")))
     assert not any(axes.images for axes in figure.axes)
     assert "bars stand for it" in " ".join(" ".join(text.get_text() for text in figure.findobj(Text)).split())
+
+
+@pytest.mark.parametrize("channels", [("Fz", "FCz", "Cz", "Pz", "Oz"), ("C3", "C1", "Cz", "C2", "C4")])
+def test_electrodes_in_a_line_still_get_a_map(channels):
+    assert any(axes.images for axes in signal_plot(summary("imagery", channels=channels)).axes)

@@ -18,6 +18,7 @@ Signal = dict[str, Any]
 """One entry of `Provenance.signals`."""
 
 _FEWEST_ON_A_MAP = 4
+_HEAD = (0, 0.015, 0, 0.095)  # centre and radius in metres; the centre lies in front of the ears
 _MOST_PIPELINES = 6
 _DECIBELS_SHOWN = 35  # below the peak; beyond it lies only what the filter took away
 
@@ -133,7 +134,9 @@ def _places(signal: Signal, channels: list[str]) -> tuple[dict[str, Any], bool]:
     places = own or {
         name: _standard_places()[key] for name in channels if (key := channel_key(name)) in _standard_places()
     }
-    apart = len({tuple(np.round(place, 4)) for place in places.values()}) == len(places)
+    # A map shows only the direction from the head's centre, and MNE refuses two electrodes in one.
+    outwards = (np.subtract(place, _HEAD[:3]) for place in places.values())
+    apart = len({tuple(np.round(way / (np.linalg.norm(way) or 1), 4)) for way in outwards}) == len(places)
     return places if apart and len(places) >= _FEWEST_ON_A_MAP else {}, bool(own)
 
 
@@ -171,7 +174,7 @@ def _draw_map(
             axes=axes,
             show=False,
             contours=0,
-            sphere=(0, 0.015, 0, 0.095),  # the head's centre lies in front of the ears
+            sphere=_HEAD,
             extrapolate="head" if np.ptp([*places.values()], axis=0)[:2].min() > 0.11 else "local",
             cmap="RdBu_r" if signed else "Reds",
             vlim=(-reach if signed else 0, reach),
