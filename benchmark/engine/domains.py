@@ -28,7 +28,7 @@ _EACH_ALONE = (
     "benchmark.methods.transfer.alignment.EuclideanAlignment",
 )
 _NEED_LABELS = ("pyriemann.transfer._estimators.TLRotate", "pyriemann.transfer._estimators.MDWM")
-_NO_TARGET = "this evaluation offers no trial of the target, so {} treated it as the training trials taken together."
+_NO_TARGET = "where no trial of the target is offered, {} treats it as the training trials taken together."
 
 
 def domains_of(setting: Setting) -> NDArray[np.str_]:

@@ -47,6 +47,8 @@ def by_trials(entries: list[Entry]) -> bool:
 def curve_label(entries: list[Entry]) -> str:
     if entries[0]["course"]:
         return "Time from the event (s)"
+    if entries[0].get("target", {}).get("is_swept"):
+        return "The target's trials of each class"
     return "Training trials" if by_trials(entries) else entries[0]["factor"]
 
 
@@ -98,6 +100,8 @@ def curve_table(entries: list[Entry]) -> Table:
         for level in curve_levels(entries)
     ]
     header = [first["factor"], *(entry["pipeline"] for entry in entries)]
+    if first.get("target"):  # few sizes and many long names
+        header, *rows = map(list, zip(header, *rows, strict=True))
     return Table(f"{wording.title(first)}. Mean score by {first['factor']}.", header, rows)
 
 

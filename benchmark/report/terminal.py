@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from benchmark.console import Table
 from benchmark.report import layout, sentences, wording
+from benchmark.report.transfer import twin_of
 from benchmark.report.wording import Entry
 
 
@@ -21,8 +22,12 @@ def summary(stats: list[Entry]) -> Iterator[str | Table]:
         yield from (f"Note: {note}" for note in entry["notes"])
     for entries in layout.curves(stats):
         yield f"{wording.title(entries[0])}, over time:" if entries[0]["course"] else layout.curve_table(entries)
-        yield from (f"{entry['pipeline']}: {sentences.verdicts(entry)[0]}" for entry in entries)
-        if any(entry["notes"] for entry in entries):
+        yield from (
+            f"{entry['pipeline']}: {sentences.verdicts(entry)[0]}"
+            for entry in entries
+            if not twin_of(entry["pipeline"])
+        )
+        if any(len(entry["notes"]) > len(entry.get("target", {}).get("ignored_by", ())) for entry in entries):
             yield "Note: some subjects are left out of some comparisons; stats.json and the report say which."
     if hidden := sum(entry["pipeline"] is None for entry in stats) - len(shown):
         yield f"The pipelines are also compared at {hidden} more swept points: see stats.json or the report."

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from benchmark.evaluations.calibration import ALONE
+
 Entry = dict[str, Any]
 
 
@@ -15,6 +17,11 @@ def access(entry: Entry) -> str:
     count = "" if target["is_swept"] else f"{fewest} " if fewest == most else f"{fewest} to {most} "
     kind = "labelled" if target["labelled"] else "unlabelled"
     return f"{count}{kind} target trials seen, {'also' if target['scored'] else 'not'} scored"
+
+
+def twin_of(pipeline: str) -> str | None:
+    """For the line of a pipeline that trained on the target alone, the pipeline itself."""
+    return pipeline.removesuffix(f" ({ALONE})") if pipeline.endswith(f" ({ALONE})") else None
 
 
 def calibration_sentences(entry: Entry) -> list[str]:
@@ -36,6 +43,8 @@ def _need(need: dict[str, Any], largest: float) -> str:
             f"more than the {largest:g} trials a class that were tried"
             + f" (95% interval: {low or 0:.1f} or more)" * (low is not None)
         )
+    if need["trials"]["value"] == 0 and (need["trials"]["ci"] or [0, 0])[1] == 0:
+        return "no trial of the target"
     return _amount(need, "value")
 
 

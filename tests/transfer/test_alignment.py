@@ -91,7 +91,7 @@ def test_without_trials_of_the_target_it_is_centred_as_all_others(real_data):
     assert scores.score[0] == pytest.approx(
         MDM().fit(centred, y[is_source]).score(pooled.transform(matrices[~is_source]), y[~is_source])
     )
-    assert "offers no trial of the target" in said(scores)
+    assert "where no trial of the target is offered" in said(scores)
 
 
 def test_a_subject_is_aligned_once_for_all_folds_and_sizes(monkeypatch):

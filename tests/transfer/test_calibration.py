@@ -71,7 +71,10 @@ class Borrowing(ClassifierMixin, BaseEstimator):
         domains, y = np.array([label.split("/") for label in y]).T
         self.classes_, is_own = np.unique(y), domains == self.target_domain
         chosen = [
-            np.r_[np.flatnonzero(is_own & (y == one)), np.flatnonzero(~is_own & (y == one))[:10]]
+            np.r_[
+                np.flatnonzero(is_own & (y == one)),
+                np.flatnonzero(~is_own & (y == one))[10 * int(self.target_domain) :][:10],
+            ]
             for one in self.classes_
         ]
         self.means_ = np.array([X[rows].mean(axis=0) for rows in chosen])
@@ -109,5 +112,5 @@ def test_the_report_says_what_was_seen_and_what_was_ignored(tmp_path):
     for words in ("labelled target trials seen, not scored", "reach 0.7 it needs", "CSP + LDA does not use the target"):
         assert words in page
     assert "with their labels, and were not scored" in (tmp_path / "tables/methods.md").read_text(encoding="utf-8")
-    shown = (benchmark.compare(run("recentred-ts-lr", data, paradigm="MotorImagery", evaluation=how[1])))
+    shown = benchmark.compare(run("recentred-ts-lr", data, paradigm="MotorImagery", evaluation=how[1]))
     assert "24 unlabelled target trials seen, also scored" in shown._repr_html_()
