@@ -28,6 +28,7 @@ nav:
       - own-data.md
       - paradigms.md
       - evaluations.md
+      - transfer.md
       - studies.md
       - extending.md
   - Interpret:
