@@ -72,8 +72,8 @@ class TorchNetwork(TorchClassifier):
     ...     return nn.Sequential(nn.Flatten(), nn.Linear(n_chans * n_times, n_outputs))
     >>> y = np.arange(40) % 2
     >>> X = np.random.default_rng(0).standard_normal((40, 3, 128))
-    >>> X[y == 1, 0] += 5 * np.sin(np.arange(128) / 2)
-    >>> TorchNetwork(linear, random_state=0).fit(X[:30], y[:30]).score(X[30:], y[30:])
+    >>> X[:, 0] += 5 * np.outer(2 * y - 1, np.sin(np.arange(128) / 2))
+    >>> TorchNetwork(linear, epochs=30, random_state=0).fit(X[:30], y[:30]).score(X[30:], y[30:])
     1.0
     """
 

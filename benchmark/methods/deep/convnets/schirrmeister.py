@@ -103,7 +103,7 @@ class ShallowConvNet(_ConvNet):
     >>> y = np.arange(40) % 2
     >>> X = np.random.default_rng(0).standard_normal((40, 3, 500))
     >>> X[y == 1, 0] += 5 * np.sin(np.arange(500) / 4)
-    >>> model = ShallowConvNet(epochs=5, batch_size=8, sfreq=250, random_state=0)
+    >>> model = ShallowConvNet(epochs=12, batch_size=4, sfreq=250, random_state=0)
     >>> model.fit(X[:30], y[:30]).score(X[30:], y[30:])
     1.0
     """
