@@ -24,7 +24,7 @@ before:
       - MNE-eegbci-data/files/eegmmidb/1.0.0/S010
     out: windows/few
   - {type: pretrain-bendr, validation_share: 0.2, store: windows/speed, out: bendr}
-  - {type: pretrain-bendr, validation_share: 0.2, epochs: 80, store: windows/few, out: bendr-few}  # as many updates
+  - {type: pretrain-bendr, validation_share: 0.2, epochs: 80, store: windows/few, out: bendr-few}
   - &long {type: pretrain-bendr, validation_share: 0.2, span: 10, sequence: 30, epochs: 40, store: windows/speed, out: bendr-long}
   - {<<: *long, store: windows/rhythm, out: bendr-rhythm}
 
