@@ -24,6 +24,7 @@ from benchmark.engine.sharing import fit_shared
 from benchmark.engine.stages import Setting
 from benchmark.engine.steps import Candidate, Step, candidates_of
 from benchmark.errors import InputError, Unsuitable, describe
+from benchmark.methods.deep.skorch_step import adapted
 from benchmark.paradigms.epochs import as_epochs
 from benchmark.paradigms.joining import only_channels
 from benchmark.paradigms.trials import Trials
@@ -68,9 +69,9 @@ class Engine:
 
     def _prepare(self, pipeline: Pipeline, seed: int) -> _Prepared | Exception:
         try:
-            estimator = configured(pipeline.estimator, {}, seed)
+            estimator = configured(adapted(pipeline.estimator), {}, seed)
             grid = [
-                {key: [configured(value, {}, seed) for value in values] for key, values in part.items()}
+                {key: [configured(adapted(value), {}, seed) for value in values] for key, values in part.items()}
                 for part in pipeline.grid
             ]
             candidates = candidates_of(estimator, grid)

@@ -93,7 +93,7 @@ def score_run(store: ResultsStore, run: int, log: RunLog, metric: str | None = N
                         each = [] if own else _seed_scores(name, cell, answers, own_labels, result.seconds)
                         by_seed.append(each or [value])
                         scores.rows.append(about | row | {"metric": name, "score": value} | seed_columns(each) | swept)
-    log.note(seed_warnings(scores.rows, by_seed))
+    log.warn(seed_warnings(scores.rows, by_seed))
     return scores
 
 

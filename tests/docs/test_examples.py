@@ -74,7 +74,8 @@ def test_the_tutorial_on_real_recordings(cli, folder, real_data):
 
 
 @pytest.mark.parametrize(
-    "name", ["index", "pipelines", "paradigms", "evaluations", "studies", "moabb", "erp", "ssvep", "reproduce"]
+    "name",
+    ["index", "pipelines", "paradigms", "evaluations", "studies", "moabb", "erp", "ssvep", "networks", "reproduce"],
 )
 def test_a_page_from_top_to_bottom(name, cli, folder):
     files = [path for path in save_files(page(name), folder) if path.suffix == ".yml"]

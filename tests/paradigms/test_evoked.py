@@ -75,7 +75,7 @@ def test_a_class_names_its_frequency(name, hertz):
 
 @pytest.mark.parametrize(("length", "n_samples"), [(0.5, 128), (1, 256), (None, 477)])
 def test_latency_and_length_give_exactly_these_unfiltered_samples(ramps, length, n_samples):
-    trials = cut(ramps, "SSVEP-SMFA", length=length)
+    trials = cut(ramps, "SSVEP-SMFA", length=length, reference=None)
     np.testing.assert_allclose(trials.data[0, 0], 1 + np.arange(35, 35 + n_samples) / 1000)
     assert trials.facts.get("decision_seconds") == length
 
@@ -98,7 +98,7 @@ def test_two_ways_to_give_the_window_are_refused():
 
 def test_unnamed_channels_go_by_position_and_named_ones_by_name(ramps):
     def picked(dataset):
-        return cut(dataset, "SSVEP-SMFA", channels=["O1", "Oz", "O2"]).data[0, :, 0].round().tolist()
+        return cut(dataset, "SSVEP-SMFA", channels=["O1", "Oz", "O2"], reference=None).data[0, :, 0].round().tolist()
 
     assert picked(ramps) == [6, 7, 8]
     assert picked(ramps.with_keys(channels=["Oz", "O1", "O2", "PO3", "POz", "PO7", "PO8", "PO4"])) == [2, 1, 3]

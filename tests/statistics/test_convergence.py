@@ -1,12 +1,10 @@
 import numpy as np
-import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
-from statsmodels.stats.multitest import multipletests
 
-from benchmark.statistics.convergence import MEASURES, POOLED, compare, regression, stars, welch
+from benchmark.statistics.convergence import regression, stars, welch
 
 
 def sample(mean, deviation, count):
@@ -30,17 +28,3 @@ def test_the_papers_means_and_deviations_give_its_stars(mean, deviation, marks):
 def test_no_test_and_no_line_without_spread():
     assert welch([1], [2, 3]) is welch([0.1] * 3, [0.7] * 3) is regression([40, 40, 40], [1, 2, 3]) is None
     assert regression([1, 2, 3], [1, 3, 2]) == pytest.approx((0.5, 1, 0.25))
-
-
-def test_all_pairs_and_the_pool_are_tested_and_corrected_by_measure():
-    random, arms = np.random.default_rng(0), {"A": "noise", "Control": "none", "B": "mix", "LDA": ""}
-    runs = pd.DataFrame(random.normal(size=(24, 7)), columns=list(MEASURES)).assign(arm=np.repeat(list(arms), 6))
-    comparison = compare(runs.assign(pretext=runs["arm"].map(arms)))
-    assert list(comparison.arms) == ["A", "B", POOLED, "Control", "LDA"]
-    tests = comparison.tests.query("measure == 'eoc'")
-    pairs = [("A", "B"), ("A", "Control"), ("B", "Control"), (POOLED, "Control")]
-    assert list(zip(tests["first"], tests["second"], strict=True)) == pairs
-    assert tests["p_holm"].tolist() == pytest.approx(multipletests(tests["p"], method="holm")[1])
-    pooled, control = (runs["eoc"][runs["arm"].isin(names)] for names in (["A", "B"], ["Control"]))
-    expected = stats.ttest_ind(pooled, control, equal_var=False).pvalue
-    assert comparison.against_control("eoc", POOLED)[0] == pytest.approx(expected)

@@ -5,8 +5,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-import numpy as np
-
 from benchmark.engine.kernels.per_trial import are_trials
 from benchmark.methods.imagery.covariances import oas_covariance
 

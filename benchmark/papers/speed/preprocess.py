@@ -6,7 +6,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from filelock import FileLock, Timeout
+from filelock import Timeout
 
 from benchmark import __version__
 from benchmark.cleaning.corpus.counts import CleaningCounts, count_cleaning
@@ -23,6 +23,7 @@ from benchmark.cleaning.corpus.window_store import (
 )
 from benchmark.cleaning.settings import Cleaning
 from benchmark.console import progress, say
+from benchmark.datasets.locks import lock_for
 from benchmark.errors import InputError
 from benchmark.papers.speed.preprocess_inputs import find_recordings, note_guessed_subjects
 from benchmark.report.corpus.log import write_logs
@@ -161,7 +162,7 @@ def _check_folder(folder: Path, settings: Cleaning, seed: int) -> None:
 def _locked(folder: Path) -> Iterator[None]:
     folder.mkdir(parents=True, exist_ok=True)
     try:
-        held = FileLock(folder / ".lock").acquire(timeout=5)  # the workers of a killed run take a moment to end
+        held = lock_for(folder / ".lock").acquire(timeout=5)  # the workers of a killed run take a moment to end
     except Timeout:
         raise InputError(f"{folder}: another `benchmark preprocess` is writing to it. Wait for it to end.") from None
     with held:

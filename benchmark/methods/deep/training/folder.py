@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from filelock import FileLock, Timeout
+from filelock import Timeout
 
+from benchmark.datasets.locks import lock_for
 from benchmark.errors import InputError
 from benchmark.methods.deep.training.checkpoint import FILE_NAME, Header, read_header
 
@@ -75,7 +76,7 @@ class CheckpointFolder:
     def locked(self) -> Iterator[None]:
         self.path.mkdir(parents=True, exist_ok=True)
         try:
-            held = FileLock(self.path / ".lock").acquire(timeout=1)
+            held = lock_for(self.path / ".lock").acquire(timeout=1)
         except Timeout:
             raise InputError(f"{self.path}: another pre-training is writing to it. Wait for it to end.") from None
         with held:
