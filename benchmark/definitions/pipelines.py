@@ -135,6 +135,8 @@ def _files(name: str | Path, beside: Path | None) -> list[Path]:
         if folder.is_dir():
             if files := pipeline_files(folder):
                 return files
+            if find("pipelines", name, beside):  # a results folder may have the name of a pipeline
+                break
             raise InputError(f"{folder}: holds no pipeline file. `benchmark new pipeline NAME` writes one.")
     return [locate("pipelines", name, beside)]
 

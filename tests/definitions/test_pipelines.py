@@ -82,3 +82,8 @@ def test_subjects_are_chosen_by_number_whatever_their_padding(numbers, start, le
 @pytest.mark.parametrize("name", ["csp-lda", "CSP-LDA", "CSP + LDA", "csp + lda"])
 def test_a_name_is_a_stem_or_a_name_in_any_case(name):
     assert load_pipelines(name)[0][0].name == "CSP + LDA"
+
+
+def test_a_results_folder_does_not_hide_the_pipeline_of_its_name(tmp_path):
+    (tmp_path / "mdm").mkdir()
+    assert [one.name for one in load_pipelines("mdm", beside=tmp_path)[0]] == ["MDM"]
