@@ -67,19 +67,22 @@ def fit_with_domains(
             "it aligns subjects or sessions, and this evaluation trains and tests on one. See the study `transfer`."
         )
     if split.labelled and len(split.target) and not np.isin(split.target, stage.index).any():
-        stage = _with_target(stage, setting)
+        stage = _with_target(stage, step, setting)
     if class_name(estimator) in _EACH_ALONE and not last:
         return _each_alone(stage, step, estimator, setting, domains, remember or (lambda _, compute: compute()))
     return _all_together(stage, step, estimator, setting, domains, last)
 
 
-def _with_target(stage: Stage, setting: Setting) -> Stage:
+def _with_target(stage: Stage, step: Step, setting: Setting) -> Stage:
     """From here on the target's labelled trials train too, as with pyRiemann's `TLSplitter`."""
     assert stage.index is not None
     index = np.concatenate([stage.index, setting.split.target])
     training = stage.training
     if stage.whole is None:
-        training = np.concatenate([training, stage.apply(setting.target, setting).data])
+        parts = [suited(step, part) for part in (training, stage.apply(setting.target, setting).data)]
+        if not all(isinstance(part, np.ndarray) for part in parts):
+            raise Unsuitable(f"the target's trials can join {step} only as arrays. Let {stage.step} return those.")
+        training = np.concatenate(parts)
     return replace(stage, index=index, codes=setting.codes[index], training=training, saw_target=True)
 
 
@@ -169,6 +172,9 @@ def _all_together(
     sources = sorted(set(domains[index].tolist()) - {tested[0]})
     if len(tested) > 1 and set(kinds) & set(_NEED_LABELS):
         raise Unsuitable(f"{step} has one target, and this evaluation tests {len(tested)} at once. Use another.")
+    offered = stage.codes[domains[index] == tested[0]]
+    if set(kinds) & set(_NEED_LABELS) and (missing := np.delete(setting.trials.origins.classes, offered)).size:
+        raise Unsuitable(f"{step} needs each class, and the target's first trials hold no {missing[0]}. Offer more.")
     if not sources and any(kind.endswith("MDWM") for kind in kinds):
         raise Unsuitable(f"{step} needs the trials of other subjects or sessions. Use a transfer evaluation.")
     for part in parts_of(estimator):

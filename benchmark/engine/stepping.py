@@ -13,7 +13,7 @@ from benchmark.engine.answers import fresh
 from benchmark.engine.domains import Remember, fit_with_domains
 from benchmark.engine.inner_folds import keep_stretches_whole
 from benchmark.engine.inputs import configured, restore_globals
-from benchmark.engine.stages import Setting, Stage, StepError, blamed, suited
+from benchmark.engine.stages import Batch, Setting, Stage, StepError, blamed, suited
 from benchmark.engine.steps import TARGET, Step
 from benchmark.errors import Unsuitable
 from benchmark.evaluations.folds import Index
@@ -39,6 +39,11 @@ def fit_step(
     with blamed(step, stage):
         restore_globals(stage.random)
         if step.takes_domains:
+            if asked := set(step.requests("fit").values()) & set(TARGET):
+                raise Unsuitable(
+                    f"{step} has target_domain, and so finds the target among its trials. Do not also request "
+                    f"{min(asked)}."
+                )
             return fit_with_domains(stage, step, unfitted(step, stage, setting), setting, last, remember)
         transforms_too = not last and hasattr(step.estimator, "fit_transform")
         method = "fit_resample" if step.is_sampler else "fit_transform" if transforms_too else "fit"
@@ -95,12 +100,13 @@ def _arguments(stage: Stage, step: Step, setting: Setting, method: str) -> tuple
         if name not in TARGET:
             continue
         if len(split.target) and split.labelled == (name != "X_target_unlabeled"):
-            source = stage if name in step.transform_input else Stage.first(setting, split.train)
+            source = stage if argument in step.transform_input else Stage.first(setting, split.train)
+            target = setting.target
+            if np.array_equal(split.train, split.target) and stage.index is not None:
+                target = Batch(np.unique(stage.index))  # without those that validate a grid point
             is_labels = name.startswith("y")
             offered[argument] = (
-                setting.classes[setting.codes[split.target]]
-                if is_labels
-                else source.apply(setting.target, setting).data
+                setting.classes[setting.codes[target.index]] if is_labels else source.apply(target, setting).data
             )
         elif argument in step.fit_arguments and step.fit_arguments[argument].default is inspect.Parameter.empty:
             raise Unsuitable(

@@ -91,5 +91,6 @@ def record_of(last: Stage, setting: Setting) -> dict[str, Any]:
     if len(split.target):
         is_scored = bool(np.isin(split.target, split.test).any())
         offer = {"trials": len(split.target), "labelled": split.labelled, "scored": is_scored}
+        offer["timed"] = setting.trials.epoching.get("has_rate", True)
         record["target"] = offer | {"used": last.saw_target or bool(np.isin(split.target, split.train).all())}
     return record

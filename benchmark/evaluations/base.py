@@ -158,9 +158,8 @@ class Evaluation(Definition):
                     raise Unsuitable("a split has no training or no test trials.")
                 if missing := sorted(classes - set(origins.label[split.train].tolist())):
                     raise Unsuitable(f"a training set would hold no trial of {', '.join(missing)}.")
-                splits.append(
-                    shrink(split, origins, self.train_size, self.train_pick, seed) if self.train_size else split
-                )
+                size = None if np.array_equal(split.train, split.target) else self.train_size
+                splits.append(shrink(split, origins, size, self.train_pick, seed) if size else split)
             except Unsuitable as reason:
                 declined.append(split)
                 reasons.append(f"{place_of(split, origins)}{reason}")

@@ -1,15 +1,17 @@
 """The score on a new subject against the number of their own trials that the decoder has seen."""
 
 import itertools
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from benchmark.errors import Unsuitable
-from benchmark.evaluations.base import COLUMNS, VARIANT, Evaluation, Split, place_of
+from benchmark.evaluations.base import COLUMNS, VARIANT, Evaluation, Split, each_session, place_of
+from benchmark.evaluations.chronological import _time_order
 from benchmark.evaluations.cross_dataset import CrossDataset
 from benchmark.evaluations.cross_session import CrossSession
 from benchmark.evaluations.cross_subject import CrossSubject
@@ -34,15 +36,26 @@ class Calibration(Evaluation):
     target_score: float = 0.7
     """The score for which the needed trials and minutes are reported."""
 
+    @model_validator(mode="before")
+    @classmethod
+    def _named_by_access(cls, keys: Any) -> Any:
+        """Curves that see or score other trials are never ranked together."""
+        if not isinstance(keys, dict) or not isinstance(name := keys.get("name"), str):
+            return keys
+        share = keys.get("scored_share", 0.5)
+        marks = ["unlabelled"] * (keys.get("labelled") in (False, "false", "no")) + [f"{share} scored"] * (share != 0.5)
+        name = re.sub(r"( \((unlabelled|[\d.]+ scored)\))+$", "", name)
+        return keys | {"name": name + "".join(f" ({mark})" for mark in marks)}
+
     def split(self, origins: Origins, seed: int) -> Iterator[Split | Unsuitable]:
         targets = []
         for whole in self._across(name=self.name).held_out(origins):
             for split in each_target(whole, origins):
-                is_early = np.arange(len(split.test)) < len(split.test) * (1 - self.scored_share) - 0.5
-                is_early = with_whole_stretches(is_early, origins.take(split.test))
-                early = split.test[is_early]
-                by_class = [early[origins.label[early] == name] for name in origins.classes]
-                targets.append((replace(split, test=split.test[~is_early]), early, by_class))
+                trials = _in_recorded_order(split.test, origins)
+                is_early = np.arange(len(trials)) < len(trials) * (1 - self.scored_share) - 0.5
+                is_early = with_whole_stretches(is_early, origins.take(trials))
+                by_class = [np.flatnonzero(origins.label[trials[is_early]] == name) for name in origins.classes]
+                targets.append((replace(split, test=trials[~is_early]), trials[is_early], by_class))
         most = max(min(map(len, by_class)) for *_, by_class in targets)
         sizes = sorted(set(self.sizes)) if self.sizes else _usual_sizes(most)
         for split, early, by_class in targets:
@@ -53,11 +66,9 @@ class Calibration(Evaluation):
                     f"curve ends before {lacking[0]}."
                 )
             for size in [size for size in sizes if size <= count]:
-                offered = np.sort(np.concatenate([index[:size] for index in by_class]))
-                cost = _cost(origins.take(early[early <= offered.max(initial=-1)])) | {
-                    "target_score": self.target_score
-                }
-                tags = {SIZE: size, COLUMNS: cost}
+                places = np.sort(np.concatenate([its[:size] for its in by_class]))
+                offered, cost = early[places], _cost(origins.take(early[: places.max(initial=-1) + 1]))
+                tags = {SIZE: size, COLUMNS: cost | {"target_score": self.target_score}}
                 yield replace(split, target=offered, labelled=self.labelled, tags=tags)
                 if size and self.labelled:
                     yield Split(offered, split.test, target=offered, labelled=True, tags=tags | {VARIANT: ALONE})
@@ -83,6 +94,11 @@ class DatasetCalibration(Calibration):
     scope: ClassVar[Literal["subject", "dataset", "all"]] = "all"
     _across: ClassVar[type[Transfer]] = CrossDataset
     _target: ClassVar[tuple[str, str]] = ("subject", "the other datasets")
+
+
+def _in_recorded_order(trials: Index, origins: Origins) -> Index:
+    sessions = [trials[index] for _, index in each_session(origins.take(trials))]
+    return np.concatenate([index[_time_order(origins.take(index))] for index in sessions])
 
 
 def _usual_sizes(most: int) -> list[int]:

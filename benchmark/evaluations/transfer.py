@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from pydantic import model_validator
 
 from benchmark.errors import Unsuitable
-from benchmark.evaluations.base import Evaluation, Split, place_of, stretch_groups
+from benchmark.evaluations.base import COLUMNS, Evaluation, Split, place_of, stretch_groups
 from benchmark.paradigms.trials import Origins
 
 # The share of each target session that is offered, and whether its labels are.
@@ -49,6 +49,8 @@ class Transfer(Evaluation):
         if isinstance(keys, dict) and isinstance(mode := keys.get("mode"), str) and isinstance(keys.get("name"), str):
             mode, name = getattr(mode, "value", mode), re.sub(rf" \(({'|'.join(MODES)})\)$", "", keys["name"])
             return keys | {"mode": mode, "name": mode if name in MODES else f"{name} ({mode})"}
+        if isinstance(keys, dict) and keys.get("mode") is None and MODES.get(str(keys.get("name")), [0])[0]:
+            raise ValueError(f"{keys['name']} is the name of a mode. Give that mode, or another name")
         return keys
 
     @abstractmethod
@@ -59,6 +61,8 @@ class Transfer(Evaluation):
         share, labelled = MODES[self.mode or "train"]
         for whole in self.held_out(origins):
             for split in each_target(whole, origins) if share else [whole]:
+                if self.mode and not share:
+                    split = replace(split, tags={COLUMNS: {"target_trials": 0}})
                 if share in (0, 1):
                     yield replace(
                         split,

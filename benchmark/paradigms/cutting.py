@@ -287,5 +287,6 @@ class _Run:
             ),
             "baseline": self.baseline or own.get("baseline"),
             "raw_sfreq": own.get("raw_sfreq", sfreq),
+            "has_rate": self.dataset.has_rate,
             "standard_positions": self.dataset.standard_positions or self.dataset.simulated,
         }

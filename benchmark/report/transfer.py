@@ -28,35 +28,46 @@ def calibration_sentences(entry: Entry) -> list[str]:
     sentences = []
     for dataset, found in entry["calibration"].items():
         where = f"On {dataset}, to" if len(entry["calibration"]) > 1 else "To"
-        text = f"{where} reach {found['target_score']:g} it needs {_need(found['needed'], found['largest'])}"
-        if found["alone"]:
-            text += f"; on the target's trials alone, {_need(found['alone'], found['largest'])}"
-            text += f". {_saving(found['saved'])}" if found["saved"]["trials"]["at_least"] is not None else ""
-        sentences.append(f"{text}." + " An interval needs four subjects." * (found["needed"]["trials"]["ci"] is None))
-    return sentences
+        needs = [
+            _amount(found["needed"]),
+            *[f"on the target's trials alone, {_amount(one)}" for one in [found["alone"]] if one],
+        ]
+        sentences += [f"{where} reach {found['target_score']:g} it needs {'; '.join(needs)}.", _saving(found["saved"])]
+        sentences += [
+            f"That is from the {found['n_subjects']} subjects who have every size." * bool(found["n_left_out"]),
+            "An interval needs four subjects." * (found["needed"]["trials"]["ci"] is None),
+            "Always answering with the largest class reaches that score too." * found["by_chance"],
+        ]
+    return list(filter(None, sentences))
 
 
-def _need(need: dict[str, Any], largest: float) -> str:
-    if need["trials"]["value"] is None:
-        low = (need["trials"]["ci"] or [None])[0]
-        return (
-            f"more than the {largest:g} trials a class that were tried"
-            + f" (95% interval: {low or 0:.1f} or more)" * (low is not None)
-        )
-    if need["trials"]["value"] == 0 and (need["trials"]["ci"] or [0, 0])[1] == 0:
-        return "no trial of the target"
-    return _amount(need, "value")
+def _saving(saved: dict[str, Any] | None) -> str:
+    if not saved or (saved["trials"]["at_least"], saved["trials"]["at_most"]) == (None, None):
+        return ""
+    most = saved["trials"]["at_most"]
+    if most is None or most >= 0:
+        return f"Transfer saves {_amount(saved)}."
+    return f"Transfer costs {_amount({unit: _negative(one) for unit, one in saved.items()})}."
 
 
-def _saving(saved: dict[str, Any]) -> str:
-    return f"Transfer saves {'at least ' * (saved['trials']['value'] is None)}{_amount(saved, 'at_least')}"
+def _negative(estimate: dict[str, Any]) -> dict[str, Any]:
+    def turned(*ends: float | None) -> list[float | None]:
+        return [None if end is None else -end for end in reversed(ends)]
+
+    least, most = turned(estimate["at_least"], estimate["at_most"])
+    return {"at_least": least, "at_most": most, "ci": estimate["ci"] and turned(*estimate["ci"])}
 
 
-def _amount(estimate: dict[str, Any], key: str) -> str:
+def _amount(estimate: dict[str, Any]) -> str:
     parts: list[str] = []
     for unit, words in (("trials", "trials a class"), ("minutes", "minutes")):
-        if (value := estimate[unit][key]) is not None:
-            parts.append(f"{value:.1f} {words}{_interval(estimate[unit]['ci'], first=not parts)}")
+        least, most, ends = (estimate[unit][key] for key in ("at_least", "at_most", "ci"))
+        if least == most == 0 and ends in (None, [0, 0]):
+            return "no trials"
+        if (least, most) != (None, None):
+            span = f"over {least:.1f}" if most is None else f"under {most:.1f}" if least is None else f"{most:.1f}"
+            span = f"{least:.1f} to {span}" if None not in (least, most) and least != most else span
+            parts.append(f"{span} {words}{_interval(ends, first=not parts)}")
     return " or ".join(parts)
 
 

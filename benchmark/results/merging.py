@@ -13,7 +13,7 @@ from benchmark.results.folder import free_name, put, write_outputs
 from benchmark.results.log import RunLog, tell
 from benchmark.results.merged_provenance import Job, check_settings, merged_provenance, merged_rule
 from benchmark.results.reading import Results, as_frame
-from benchmark.results.scoring import score_run, stored_results, swept_columns
+from benchmark.results.scoring import pipeline_name, score_run, stored_results, swept_columns
 from benchmark.store.database import CrossValidation, ResultsStore
 from benchmark.store.models import model_path
 from benchmark.store.provenance import COMMAND_LINE
@@ -85,9 +85,13 @@ def _pieces(store: ResultsStore, run: int) -> list[_Piece]:
     pieces = []
     for result, origins in stored_results(store, run):
         subjects = frozenset(zip(origins.dataset.tolist(), origins.subject.tolist(), strict=True))
-        about = any_row | {"paradigm": result.paradigm, "evaluation": result.evaluation, "pipeline": result.pipeline}
+        about = any_row | {"paradigm": result.paradigm, "evaluation": result.evaluation}
         names = {
-            row_name(about | {"dataset": dataset, "subject": subject} | swept_columns(result, tags))
+            row_name(
+                about
+                | {"dataset": dataset, "subject": subject, "pipeline": pipeline_name(result, tags)}
+                | swept_columns(result, tags)
+            )
             for tags in {repr(tags): tags for _, tags in result.folds}.values()
             for dataset, subject in subjects
         }

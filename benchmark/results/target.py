@@ -4,14 +4,16 @@ from typing import Any
 
 import numpy as np
 
-from benchmark.evaluations.base import COLUMNS
 from benchmark.results.cells import Cell
 
 
 def target_columns(cell: Cell, seconds: float) -> dict[str, Any]:
     """Nothing outside transfer evaluations. `seconds` is the time of one trial, for those that have no times."""
-    offers, columns = [fold.fit.details.get("target") for fold in cell.folds], dict(cell.tags.get(COLUMNS, {}))
-    if "recorded_trials" in columns and columns["recorded_minutes"] is None:
+    offers, columns = [fold.fit.details.get("target") for fold in cell.folds], {}
+    for name in cell.columns[0]:
+        values = [one[name] for one in cell.columns]
+        columns[name] = np.nan if None in values else float(np.mean(values))
+    if np.isnan(columns.get("recorded_minutes", 0)) and all(offer and offer["timed"] for offer in offers):
         columns["recorded_minutes"] = columns["recorded_trials"] * seconds / 60
     if not all(offers):
         return columns and {"target_trials": 0.0} | columns

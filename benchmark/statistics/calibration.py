@@ -12,6 +12,8 @@ from benchmark.statistics.groups import Floats, Group
 _RESAMPLES = 4000
 _FEWEST = 4  # subjects for an interval
 
+Bounds = tuple[Floats, Floats]
+
 
 def trials_needed(curves: Floats, sizes: Floats, target: float) -> Floats:
     """For (..., sizes) scores, where each rises to `target` for good, by linear interpolation; or infinity."""
@@ -27,7 +29,7 @@ def trials_needed(curves: Floats, sizes: Floats, target: float) -> Floats:
 def target_of(group: Group) -> dict[str, Any] | None:
     """What the group's pipelines were offered of their target, if its scores say so."""
     rows = group.rows[group.rows["target_trials"] > 0]
-    if rows.empty and group.rows["target_score"].isna().all():
+    if group.rows["target_trials"].isna().all() and group.rows["target_score"].isna().all():
         return None
     used = rows.groupby("pipeline")["target_used"].max()
     return {
@@ -42,9 +44,11 @@ def target_of(group: Group) -> dict[str, Any] | None:
 def calibration_of(group: Group, groups: list[Group], alpha: float) -> dict[str, dict[str, Any]] | None:
     """For each dataset of a pipeline's curve: what it needs, what it needs on the target alone, and the difference.
 
-    Each is a `value` in trials a class with its `ci`. A need beyond the `largest` size is None.
+    Each has its `value`, or else bounds `at_least` and `at_most`, and its `ci`. An open end is None.
     """
     if group.factor != SIZE or str(group.pipeline).endswith(f" ({ALONE})") or group.rows["target_score"].isna().all():
+        return None
+    if group.metric == "itr" and group.rows["target_score"].max() <= 1:  # that is meant for another metric
         return None
     twins = [one for one in groups if one.pipeline == f"{group.pipeline} ({ALONE})" and _family(one) == _family(group)]
     target, found = float(group.rows["target_score"].max()), {}
@@ -54,15 +58,15 @@ def calibration_of(group: Group, groups: list[Group], alpha: float) -> dict[str,
         tables = [one.loc[:, one.count() > one.count().max() / 2].dropna() for one in tables]
         subjects = [name for name in tables[0].index if all(name in one.index for one in tables)]
         if subjects:
-            needs = [
-                _needs(one.loc[subjects].to_numpy(), one.columns.to_numpy(float), target, group.inflation, alpha)
-                for one in tables
-            ]
+            needs = []
+            for fewest, one in enumerate(tables):
+                scores, sizes = one.loc[subjects].to_numpy(), one.columns.to_numpy(float)
+                needs.append(_bounds(_needs(scores, sizes, target, group.inflation, alpha), sizes, fewest))
             rows = group.rows[(group.rows["dataset"] == dataset) & group.rows["subject"].isin(subjects)]
-            minutes = rows.groupby(rows["level"].astype(float))["recorded_minutes"].mean().dropna()
-            largest = min(float(one.columns[-1]) for one in tables)
-            about = {"target_score": target, "n_subjects": len(subjects), "largest": largest}
-            found[dataset] = about | _summary(needs, largest, minutes, alpha)
+            minutes = rows.groupby(rows["level"].astype(float))["recorded_minutes"].mean()
+            about = {"target_score": target, "n_subjects": len(subjects), "n_left_out": len(table) - len(subjects)}
+            about["by_chance"] = bool(group.metric == "accuracy" and target <= rows["majority"].mean())
+            found[dataset] = about | _summary(needs, minutes, alpha)
     return found
 
 
@@ -83,20 +87,24 @@ def _needs(scores: Floats, sizes: Floats, target: float, inflation: float, alpha
     return trials_needed(np.vstack([mean, mean + widening * (draws @ scores - mean)]), sizes, target)
 
 
-def _summary(needs: list[Floats], largest: float, minutes: Any, alpha: float) -> dict[str, Any]:
+def _bounds(needs: Floats, sizes: Floats, fewest: float) -> Bounds:
+    """A need before the first size or beyond the last is only bounded. No decoder needs less than `fewest`."""
+    least = np.where(needs == sizes[0], min(fewest, sizes[0]), np.minimum(needs, sizes[-1]))
+    return least, needs
+
+
+def _summary(needs: list[Bounds], minutes: Any, alpha: float) -> dict[str, Any]:
     def in_minutes(trials: Floats) -> Floats:
-        return np.where(np.isinf(trials), np.inf, np.interp(trials, minutes.index, minutes) if len(minutes) else np.nan)
+        if minutes.isna().any():
+            return np.full(len(trials), np.nan)
+        return np.where(np.isinf(trials), np.inf, np.interp(trials, [0, *minutes.index], [0, *minutes]))
 
     found: dict[str, Any] = {"alone": None, "saved": None}
     for unit, convert in (("trials", np.asarray), ("minutes", in_minutes)):
-        own, end = [convert(one) for one in needs], convert(np.array(largest))
-        parts = {"needed": (own[0], own[0])}
-        if len(own) > 1:
-            # A need beyond the curve is only known to exceed its end, so a saving may be only a bound.
-            parts |= {
-                "alone": (own[1], own[1]),
-                "saved": (np.minimum(own[1], end) - own[0], own[1] - np.minimum(own[0], end)),
-            }
+        own, *alone = [(convert(least), convert(most)) for least, most in needs]
+        parts = {"needed": own}
+        for least, most in alone:
+            parts |= {"alone": (least, most), "saved": (least - own[1], most - own[0])}
         for name, (least, most) in parts.items():
             found[name] = (found.get(name) or {}) | {unit: _estimate(least, most, alpha)}
     return found
@@ -106,6 +114,10 @@ def _estimate(least: Floats, most: Floats, alpha: float) -> dict[str, Any]:
     def finite(value: float) -> float | None:
         return float(value) if np.isfinite(value) else None
 
-    low, high = np.sort(least[1:]), np.sort(most[1:])
-    ends = [finite(low[int(alpha / 2 * len(low))]), finite(high[-1 - int(alpha / 2 * len(high))])] if len(low) else None
-    return {"value": finite(least[0]) if least[0] == most[0] else None, "at_least": finite(least[0]), "ci": ends}
+    low, high, tail = np.sort(least[1:]), np.sort(most[1:]), int(alpha / 2 * (len(least) - 1))
+    return {
+        "value": finite(least[0]) if least[0] == most[0] else None,
+        "at_least": finite(least[0]),
+        "at_most": finite(most[0]),
+        "ci": [finite(low[tail]), finite(high[-1 - tail])] if len(low) else None,
+    }

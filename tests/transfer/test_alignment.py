@@ -9,6 +9,7 @@ from sklearn.base import clone
 from sklearn.linear_model import LogisticRegression
 from sklearn.metrics import accuracy_score
 from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import FunctionTransformer
 
 import benchmark
 from benchmark.methods.transfer import EuclideanAlignment
@@ -121,3 +122,18 @@ def test_the_shared_path_equals_the_plain_one_also_in_a_grid_and_a_saved_model(t
     assert run(pipeline, **where).score.tolist() == pytest.approx(plain.score.tolist(), abs=1e-5)
     saved = benchmark.load(tmp_path).models.get(subject=0, fold=1)
     assert np.log(saved.predict_proba(X[8:16])[np.arange(8), y[8:16]]).mean() == pytest.approx(plain.score[0])
+
+
+class Unchanged(FunctionTransformer):
+    needs = ("epochs",)
+
+
+def test_epochs_before_an_alignment_change_nothing():
+    model, data = make_pipeline(EuclideanAlignment(), Covariances(), MDM()), shifted_subjects(3, 16)
+    scores = run(
+        {"epochs": make_pipeline(Unchanged(), model), "arrays": model},
+        data,
+        evaluation="train_and_target_labeled_50p",
+        metric="neg_log_loss",
+    )
+    assert scores.score[:3].tolist() == pytest.approx(scores.score[3:].tolist())

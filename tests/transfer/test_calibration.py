@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -114,3 +116,38 @@ def test_the_report_says_what_was_seen_and_what_was_ignored(tmp_path):
     assert "with their labels, and were not scored" in (tmp_path / "tables/methods.md").read_text(encoding="utf-8")
     shown = benchmark.compare(run("recentred-ts-lr", data, paradigm="MotorImagery", evaluation=how[1]))
     assert "24 unlabelled target trials seen, also scored" in shown._repr_html_()
+
+
+def test_a_need_outside_the_sizes_is_a_bound():
+    table = planted_table(0)
+    late = found_in(table[table["sweep:target_per_class"] >= 10].assign(target_score=0.6))["Simulated"]
+    assert [
+        [late[name]["trials"][end] for end in ("at_least", "value", "at_most")] for name in ("needed", "saved")
+    ] == [[0, None, 10], [-9, None, 10]]
+    worse = table.assign(score=table.score - 0.3 * (table.pipeline == "p"))
+    assert (
+        "needs over 20.0 trials a class" in (said_of := benchmark.compare(worse)._repr_html_())
+        and "Transfer costs over" in said_of
+    )
+
+
+def test_shuffled_epochs_are_offered_in_recorded_order():
+    origins = make_origins(list("ab") * 12, subject=np.arange(24) // 12)
+    order = np.random.default_rng(0).permutation(24)
+    origins = replace(origins, sample=np.arange(24) * 100).take(order)
+    split = load_evaluation({"extends": "calibration", "sizes": [2], "train_size": 1}).splits(origins, 0)[0][1]
+    assert (order[split.train] % 12).tolist() == [0, 1, 2, 3] and (order[split.test] % 12).tolist() == [
+        6,
+        7,
+        8,
+        9,
+        10,
+        11,
+    ]
+
+
+def test_trials_without_a_rate_get_no_minutes_and_unlabelled_curves_their_own_name():
+    how = {"extends": "calibration-across-sessions", "sizes": [2], "labelled": False, "score_by": "subject"}
+    X, y, days = shifted_subjects(2, 24)
+    scores = run("ts-lr", (X, y, {"session": days}), paradigm="MotorImagery", evaluation=how)
+    assert len(scores) == 1 and scores.recorded_minutes.isna().all() and scores.evaluation[0].endswith("(unlabelled)")
