@@ -2,7 +2,7 @@
 
 import io
 import re
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -100,14 +100,19 @@ def read_table(path: Path, *, text: Collection[str] = NAME_COLUMNS, numbers: Col
 
 
 def open_table(
-    path: Path, *, expect: Collection[str] = (), mostly_numbers: bool = False, may_be_bare: bool = False
+    path: Path,
+    *,
+    expect: Collection[str] = (),
+    mostly_numbers: bool = False,
+    may_be_bare: bool = False,
+    mend: Callable[[list[str]], list[str]] = list,
 ) -> Table:
     """Parse a table whose header likely has names from `expect`.
 
     `mostly_numbers` is much quicker on signals, but reads a column of `01`s as numbers. `may_be_bare` allows a
-    header with no rows.
+    header with no rows. `mend` gets the lines first.
     """
-    lines = read_text(path).split("\n")
+    lines = mend(read_text(path).split("\n"))
     layout = find_layout(lines, expect)
     if layout is None:
         raise InputError(f"{path}: is empty. Check that it was saved or copied in full.")

@@ -79,6 +79,8 @@ def infer_arrays(variables: Variables) -> dict[str, Any]:
     by_size = {2: ["time", "channel"], 3: ["time", "trial", "channel"], 4: ["time", "class", "channel", "block"]}
     for at, axis in zip(free, [axis for axis in by_size[len(shape)] if axis not in axes], strict=True):
         axes[at] = axis
+    if len(shape) > 2 and np.ndim(start := variables.get("tmin", "")) == 0 and np.asarray(start).dtype.kind in "fi":
+        keys["start"] = float(start)
     return {key: value for key, value in keys.items() if value} | {"axes": axes}
 
 

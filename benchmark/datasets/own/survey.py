@@ -15,6 +15,7 @@ from benchmark.datasets.own.files import BLANK, Files
 from benchmark.datasets.own.guess import timeline_of, useful
 from benchmark.datasets.own.infer_arrays import infer_arrays, signals_among, variables_of
 from benchmark.datasets.own.infer_pattern import infer_event_pattern, infer_pattern
+from benchmark.datasets.readers.contents import Cut
 from benchmark.datasets.readers.fieldtrip import structs_in
 from benchmark.datasets.readers.formats import FORMATS, SUFFIXES, files_of, format_of, kinds_in, suffix_of
 from benchmark.datasets.readers.opening import explaining
@@ -127,6 +128,13 @@ def _with_source(found: Survey) -> Survey:
     elif len(classes) < 2:
         usable = (name for name in fields if 1 < len(_texts(found, name)) <= _MOST_CLASSES)
         found.keys["events_from"] = next(usable, None)
+    elif all(
+        isinstance(run.signal, Cut) and max(run.counts()["labels"].values(), default=0) == 1 for run in found.runs
+    ):
+        # No label repeats, so they number the trials. FieldTrip's users often put that first in trialinfo.
+        counts = found.runs[0].field_counts()
+        repeating = (name for name, own in counts.items() if 1 < len(own) <= min(own.total() / 2, _MOST_CLASSES))
+        found.keys["events_from"] = next(repeating, None)
     elif any(
         sum(bool(classes & set(own)) for own in run.counts().values()) > 1 for run in found.runs if not run.beside
     ):

@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 from benchmark.datasets.readers.contents import Arrays, Continuous, Cut, Hints, Mark
 from benchmark.datasets.readers.marks import marks_of_steps
-from benchmark.datasets.readers.naming import channel_names, raw_of
+from benchmark.datasets.readers.naming import channel_names, is_electrode, raw_of
 from benchmark.datasets.readers.units import Assumption, amplitude, infer_unit, sampled_amplitude, volts_in
-from benchmark.datasets.readers.values import note_about, roles_of, with_flat_electrodes
+from benchmark.datasets.readers.values import note_about, roles_in_trials, roles_of, with_flat_electrodes
 from benchmark.datasets.readers.variables import listed, stated_channels, stated_rate, texts_of
 from benchmark.errors import InputError, suggest
 
@@ -38,6 +38,14 @@ def from_variables(
         roles = with_flat_electrodes(roles_of({at: row for at, row in enumerate(data) if kinds[at] == "eeg"}, set()))
         for at in [] if hints.eeg_channels else [at for at, role in roles.items() if role != "signal"]:
             kinds[at], left_out[names[at]] = "stim" if roles[at] == "codes" else "misc", roles[at]
+    elif (
+        data[..., 0, :].size >= _FEWEST_TO_JUDGE
+        and n_samples >= n_channels
+        and not (hints.channels or hints.eeg_channels)
+    ):
+        electrodes = {at for at, name in enumerate(names) if is_electrode(name) or kinds[at] != "eeg"}
+        for at, role in roles_in_trials(_as_trials(data), electrodes).items():
+            kinds[at], left_out[names[at]] = "stim" if role == "codes" else "misc", role
     eeg = [at for at, kind in enumerate(kinds) if kind == "eeg"]
     if not eeg:
         raise InputError(f"has no EEG among its channels ({', '.join(names[:30])}). Check their names, and 'axes'.")
@@ -173,5 +181,8 @@ def _continuous_marks(
     onsets = _vector(variables, where.onsets, None, "events")
     if onsets.dtype.kind not in "fiu" or np.any(onsets != np.round(onsets)):
         raise InputError(f"{where.onsets!r} must hold sample numbers, not seconds. Multiply it by the rate and round.")
-    texts = texts_of(_vector(variables, where.labels, len(onsets), "onsets"))
+    if _variable(variables, where.labels).size:
+        texts = texts_of(_vector(variables, where.labels, len(onsets), "onsets"))
+    else:
+        texts = ["nan"] * len(onsets)  # a run whose labels are withheld
     return {where.labels: [Mark(int(at) - first_sample, text) for at, text in zip(onsets, texts, strict=True)]}

@@ -29,7 +29,7 @@ def read_bci2000(path: Path, hints: Hints) -> Continuous:
     with path.open("rb") as file:
         first = dict(re.findall(r"(\w+)=\s*(\S+)", header_text(file.readline(1000))))
         length, count = int(first["HeaderLen"]), int(first["SourceCh"])
-        state_bytes = int(first.get("StatevectorLen") or first["StateVectorLength"])
+        state_bytes = int(next(value for key, value in first.items() if key.lower().startswith("statevectorlen")))
         number = np.dtype(_NUMBERS[first.get("DataFormat", "int16")])
         frame = count * number.itemsize + state_bytes
         if min(length, count) < 1 or state_bytes < 0 or length + frame > size:
@@ -48,7 +48,8 @@ def read_bci2000(path: Path, hints: Hints) -> Continuous:
     if not rate or not (sfreq := float(rate[1]) * (1e3 if rate[2] == "kHz" else 1)) > 0:
         raise InputError("is damaged: its header has no sampling rate. Copy it again.")
     own = _list(parameters, "ChannelNames")
-    names = channel_names(count, hints.channels, own if len(own) == count and all(own) else None)
+    own = [name or f"Ch{at}" for at, name in enumerate([*own, *[""] * count][:count], 1)] if any(own) else []
+    names = channel_names(count, hints.channels, own)
     kinds = [hints.kind_of(name) for name in names]
     data = np.array(frames["signal"].T, dtype=float, order="C")
     offsets, gains = (_quantities(_list(parameters, name), count) for name in ("SourceChOffset", "SourceChGain"))

@@ -62,7 +62,7 @@ def sort_columns(table: Table, device: Device | None, headers: list[str], units:
     """`units` are those of a row under the header."""
     parts = [split_unit(header) for header in headers]
     columns = Columns([name for name, _ in parts], [own or row for (_, own), row in zip(parts, units, strict=True)])
-    is_bare = not table.layout.names or all(map(str.isdecimal, table.layout.names))
+    is_bare = not table.layout.names or all(name.isdecimal() for name in table.layout.names if name)
     numbers: dict[int, NDArray[np.float64]] = {}
     for at, name in enumerate(columns.names):
         positional = [f"Ch{at + 1}", f"column {at + 1}"] if not table.layout.names else []
@@ -78,11 +78,15 @@ def sort_columns(table: Table, device: Device | None, headers: list[str], units:
             numbers[at] = found
     electrodes = {at for at in numbers if is_electrode(columns.names[at])}
     judged = roles_of(numbers, electrodes)
-    if is_bare and not device:
+    is_open = not device or device.any_sensor
+    if is_open and (is_bare or device):
         judged = with_flat_electrodes(judged)
+    axes = {at for at in numbers if header_key(columns.names[at]) in ("x", "y", "z")}
     for at, role in judged.items():
-        if role == "signal" and (device or hints.eeg_channels):
-            judged[at] = "device" if device else "unchosen"
+        if role == "signal" and (not is_open or hints.eeg_channels):
+            judged[at] = "unchosen" if is_open else "device"
+        elif role == "signal" and at in axes and len(axes) > 1 and len(numbers) > len(axes):
+            judged[at] = "name"
         elif role == "constant" and not (is_bare or device) and is_numbered(columns.names[at]):
             judged[at] = "signal"
     columns.roles |= judged
@@ -118,6 +122,8 @@ def _role_by_name(name: str, spellings: list[str], device: Device | None, hints:
         return "bookkeeping", name
     if kind_of(name) == "misc":
         return "name", name
+    if device and device.any_sensor and not hints.eeg_channels:
+        return None, channel
     return ("unchosen" if hints.eeg_channels else "signal") if electrode else None, channel
 
 

@@ -1,5 +1,6 @@
 """Signals in text tables: one row a sample, as headsets' programs and spreadsheets write them."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from benchmark.datasets.readers.contents import Continuous, Hints
 from benchmark.datasets.readers.devices import Device
 from benchmark.datasets.readers.marker_columns import marks_of_column
 from benchmark.datasets.readers.marks import mark_gaps, runs_of
+from benchmark.datasets.readers.mending import mend
 from benchmark.datasets.readers.naming import channel_names, is_electrode, raw_of
 from benchmark.datasets.readers.recognition import recognise
 from benchmark.datasets.readers.units import Assumption, sampled_amplitude, to_volts, unit_name
@@ -24,7 +26,7 @@ _LEAST_MICROVOLTS = 1e-3  # a device's file with less than this was rescaled aft
 
 def read_delimited(path: Path, hints: Hints) -> Continuous:
     expected = ["timestamps", "timestamp", "time", "marker", "marker0", *hints.exclude_channels]
-    table = open_table(path, expect=expected, mostly_numbers=True)
+    table = open_table(path, expect=expected, mostly_numbers=True, mend=mend)
     if table.ends_mid_row:
         raise table.error(-1, "the file ends in the middle of a row. Copy it again, or delete that last line.")
     table, stated_units = without_unit_row(table)
@@ -53,6 +55,7 @@ def read_delimited(path: Path, hints: Hints) -> Continuous:
     if len(samples.cells) < 2:
         raise InputError(f"is not raw EEG: the columns {', '.join(names)} are empty. Export the raw samples too.")
     sfreq, gaps, clock = timing(samples, columns, device, hints, notes)
+    notes += _flagged_rows(samples, columns, device)
     missing = _bridge_missing(data, eeg, names)
     usual = _unit_of(device, data, sfreq, eeg)
     notes += to_volts(data, sfreq, {at: hints.unit or unit_name(columns.units[signals[at]]) or usual for at in eeg})
@@ -106,6 +109,18 @@ def _sample_rows(table: Table, columns: Columns, data: NDArray[np.float64]) -> N
     filled = table.cells.drop(columns=columns.having("signal")).notna().to_numpy()
     is_occasional = filled[~is_blank].mean(axis=0) < 0.5
     return np.asarray(~(is_blank & filled[:, is_occasional].any(axis=1)))
+
+
+def _flagged_rows(table: Table, columns: Columns, device: Device | None) -> list[str]:
+    """A note about the samples that were lost on the way, and that the device's program has filled in."""
+    pattern, value = device.filled_in if device else ("", 0)
+    for at, name in enumerate(columns.names):
+        if pattern and re.fullmatch(pattern, name, re.IGNORECASE) and (rows := table.cells[at] == value).any():
+            return [
+                f"By {name!r}, {rows.sum()} sample(s) were not received but filled in, the first on line "
+                f"{rows.idxmax()}. They are used as they are."
+            ]
+    return []
 
 
 def _unit_of(device: Device | None, data: NDArray[np.float64], sfreq: float, eeg: list[int]) -> str | None:

@@ -27,6 +27,10 @@ class Device:
     """Finds the number of channels in those lines. They follow a counter, and other sensors follow them."""
     electrodes: str
     """Fits the whole header of an electrode. A group, if there is one, is the channel's name."""
+    any_sensor: bool = False
+    """It records other makers' amplifiers, so what fits `electrodes` is also judged by its values."""
+    filled_in: tuple[str, int] = ("", 0)
+    """Fits the header of the column that flags lost samples, and the value that it has there."""
     unit: str | None = "uV"
     rates: tuple[float, ...] = ()
     """In hertz. A rate that the file states comes first; else its times choose among these."""
@@ -66,7 +70,9 @@ _WIFI = (500, 1000, 2000, 4000, 8000, 16_000)
 _MUSE = ("TP9", "AF7", "AF8", "TP10")
 _CROWN = ("CP3", "C3", "F5", "PO3", "PO4", "F6", "C4", "CP4")
 _UNICORN = (*_numbered("Accel", 3), *_numbered("Gyro", 3), "Battery", "Counter", "Valid")
-_EMOTIV = r"(?:EEG\.)?((?:Fp|AF|F|FC|FT|C|T|TP|CP|P|PO|O|I)(?:\d\d?|z))"
+_UNICORN_2 = (*_UNICORN[:6], "Counter", "Battery", "Valid")
+_EMOTIV = r"(?:EEG\.|I?ED_)?((?:Fp|AF|F|FC|FT|C|T|TP|CP|P|PO|O|I)(?:\d\d?|z))(?: Value)?"
+_INTERPOLATED, _INVALID = (r"(EEG\.|I?ED_)?Interpolated", 1), ("Valid.*", 0)
 
 DEVICES = (
     Device(
@@ -97,6 +103,15 @@ DEVICES = (
         drift=0.012,
     ),
     Device(
+        name="MusePlayer",
+        sign="TP10,OSC address",  # as `mend` heads it
+        electrodes="|".join(_MUSE),
+        rates=(256, 220, 500),
+        drift=0.1,
+        stamps_on_arrival=True,
+        markers="OSC address",
+    ),
+    Device(
         name="Mind Monitor",
         sign=r"\bRAW[_ ]TP9\b",
         electrodes=r"RAW[_ ](\w+)",
@@ -115,12 +130,31 @@ DEVICES = (
         sign=r"EEG\.Counter|\btitle:.*headset",
         electrodes=_EMOTIV,
         marker_ends="MarkerIndex",
+        filled_in=_INTERPOLATED,
     ),
-    Device(name="Emotiv TestBench", sign=r"\btitle:.*labels:", labels=r"labels:\s*([^,;\t\"]+)", electrodes=_EMOTIV),
+    Device(
+        name="Emotiv TestBench",
+        sign=r"\btitle:.*labels:",
+        labels=r"labels:\s*([^,;\t\"]+)",
+        electrodes=_EMOTIV,
+        filled_in=_INTERPOLATED,
+    ),
+    Device(
+        name="Emotiv's SDK", sign=r"ED_COUNTER\b", electrodes=_EMOTIV, markers="I?ED_MARKER", filled_in=_INTERPOLATED
+    ),
+    Device(
+        name="emokit",
+        sign=r"\bF3 Value\W+F3 Quality",
+        electrodes=_EMOTIV,
+        unit=None,
+        rates=(128, 256),
+        stamps_on_arrival=True,
+    ),
     Device(
         name="OpenViBE",
         sign=r"Time:\d+(\.\d+)?Hz\W+Epoch\b|Epoch\W+Time:\d+(\.\d+)?Hz",
         electrodes=r"(?!Event ).*",
+        any_sensor=True,
         unit=None,  # it writes whatever its driver gives
         markers="Event Id",
         joined_by=":",
@@ -131,6 +165,7 @@ DEVICES = (
         sign=r"(?m)^(?=.*EEG ?8\b)(?!.*EEG ?9)(.*(Accelerometer X|ACC X|Gyroscope X|GYR X|Battery Level)"
         r"|(?=.*\bValid).*\b(Counter|CNT)\b)",
         electrodes=r"EEG ?\d",
+        filled_in=_INVALID,
         rates=(250,),
     ),
     Device(
@@ -157,7 +192,14 @@ DEVICES = (
         markers="tagEvent",
     ),
     *(
-        Device(name="Unicorn Recorder", columns=columns, electrodes=r"EEG \d", rates=(250,))
-        for columns in [(*_numbered("EEG", 8, 1), *_UNICORN, *trigger) for trigger in ((), ("Trigger",))]
+        Device(
+            name="Unicorn Recorder",
+            columns=(*_numbered("EEG", 8, 1), *sensors, *last),
+            electrodes=r"EEG \d",
+            rates=(250,),
+            filled_in=_INVALID,
+        )
+        for sensors in (_UNICORN, _UNICORN_2)
+        for last in ((), ("Trigger",), ("DT", "Trigger"))
     ),
 )

@@ -45,6 +45,7 @@ _SIDECAR = re.compile(
     r"|[-_](ica|ave|cov|fwd|inv|trans|proj)\.fif(\.gz)?"
     r"|(^|_)(channels|electrodes|scans|sessions|participants)\.tsv"
     r"|_(orn|meta)\.csv"  # Mentalab's motion and settings
+    r"|_intervalmarker\.csv"  # EmotivPRO's copy of the markers in its recording
     r"|(^|[-_. ])(y|labels?|targets?|classes|events?|markers?|onsets|blocks|fs|sfreq|channels|ch_names)"
     r"([-_ ]?(train|test|val|valid|\d+))?\.npy"
     r"|^(readme|licen[cs]e|changes|sha256sums).*)$",
@@ -65,12 +66,20 @@ def is_recording(path: Path) -> bool:
     """Whether the name is that of a recording, and not of a sidecar or of a later part of a split FIF file."""
     if suffix_of(path) not in FORMATS or _SIDECAR.search(path.name) or path.name.startswith((".", "~$")):
         return False
+    if is_stimulation_table(path):
+        return False
     if suffix_of(path) == ".dat":  # BrainVision and others keep their samples under this ending too
         return path.is_file() and _start_of(path).startswith((b"HeaderLen=", b"BCI2000V="))
     part = _NEXT_PART.fullmatch(path.name)
     if part and path.with_name(part[1] + part[2]).exists():
         return False
     return path.is_dir() == (suffix_of(path) == ".mff")
+
+
+def is_stimulation_table(path: Path) -> bool:
+    """Before version 2, OpenViBE wrote its events to a file of their own. `stim` may also name a condition."""
+    is_named = suffix_of(path) == ".csv" and "stim" in path.name.lower() and path.is_file()
+    return is_named and bool(re.match(rb"Time \(s\)\WIdentifier\WDuration", _start_of(path)))
 
 
 def recordings_in(folder: Path) -> list[Path]:

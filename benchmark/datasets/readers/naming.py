@@ -28,7 +28,9 @@ _KINDS = {
     rf"|(.*[_.])?{_BAND}([_.].*|\d*)|attention|meditation|(pow|pm|mot|mc|fe|cq|eq|hsi|ppg|imp|impedance)[_.].+"
     r"|.*quality.*|(raw_?)?cq|headbandon|interpolated|valid|validationindicator|bat|battery.*|fw.*battery.*|sync"
     r"|counter|cnt|dt|(sample|packet|package)_?(index|counter|number|num)|(or_|original)?time_?stamp.*"
-    r"|marker_?(index|type)|notused|[agm][xyz]|cmf?|exga\d+|poor_?signal|blink_?strength",
+    r"|marker_?(index|type)|notused|[agm][xyz]|cmf?|exga\d+|poor_?signal|blink_?strength"
+    r"|(.*[_.])?(accel|gyro|magnetom|quaternion|photo_?(diode|sensor|cell|resistor)).*|(acc|gyr|mag)[_.-]?[xyz][_(\[].*"
+    r"|roll|pitch|yaw|fw(buffersize|clocktime)|highbitflex|saturationflag",
 }
 _POSITION = re.compile(r"(fp|af|aff|f|ffc|fft|fc|ft|fcc|ftt|c|t|ccp|ttp|cp|tp|cpp|tpp|p|ppo|po|poo|o|i|a|m)(\d\d?h?|z)")
 _NUMBERED = re.compile(r"(exg)?(channel|[a-z]{0,4})_?(\d+h?|z)(-.*)?")

@@ -17,7 +17,8 @@ _BOARD_SIZES = (16, 8, 4)  # channels, for an OpenBCI file that does not state t
 def recognise(table: Table) -> tuple[Table, Device | None, list[str]]:
     """The table without rows that are no samples, its device if that is known, and a header for each column."""
     above, names = "\n".join(table.preamble).replace("\xa0", " "), table.layout.names
-    if names and names == tuple(map(str, range(len(names)))):
+    index = ["Index"] if names and names[0] in ("", "Unnamed: 0") else []
+    if names and names[len(index) :] == tuple(map(str, range(len(names) - len(index)))):
         names = None  # as pandas heads columns that have no names
     headers = list(table.layout.names or (f"Ch{number + 1}" for number in range(table.layout.width)))
     for device in DEVICES:
@@ -31,8 +32,8 @@ def recognise(table: Table) -> tuple[Table, Device | None, list[str]]:
                 for at, sensor in enumerate(reversed(_words(sensors[1])[-len(headers) :]), 1):
                     headers[-at] = f"{sensor} {headers[-at]}"
             return table, device, headers
-        if not names and _has_columns_of(table, device):
-            return table, device, list(device.columns)
+        if not names and _has_columns_of(table, device, own := [*index, *device.columns]):
+            return table, device, own
     return table, None, headers
 
 
@@ -48,15 +49,15 @@ def _is_numeric(table: Table, column: int) -> bool:
         return False
 
 
-def _has_columns_of(table: Table, device: Device) -> bool:
-    if len(device.columns) != table.layout.width:
+def _has_columns_of(table: Table, device: Device, headers: list[str]) -> bool:
+    if not device.columns or len(headers) != table.layout.width:
         return False
-    counter = device.columns.index("Counter")
+    counter = headers.index("Counter")
     if not _is_numeric(table, counter) or role_of(table.numbers(counter)) != "counter":
         return False
-    if "Timestamp" not in device.columns:
+    if "Timestamp" not in headers:
         return True
-    column = device.columns.index("Timestamp")
+    column = headers.index("Timestamp")
     if not _is_numeric(table, column) or not (seconds := unix_unit(times := table.numbers(column))):
         return False
     times = times[np.isfinite(times)] * seconds

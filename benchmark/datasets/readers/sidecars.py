@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from benchmark.datasets.readers.bids_sidecars import bids_sidecar
 from benchmark.datasets.readers.columns import SECONDS, split_unit
 from benchmark.datasets.readers.contents import Continuous, Mark
-from benchmark.datasets.readers.formats import stem_of, suffix_of
+from benchmark.datasets.readers.formats import is_stimulation_table, stem_of, suffix_of
 from benchmark.datasets.readers.marks import GAP, marks_of_annotations
 from benchmark.datasets.readers.opening import explaining
 from benchmark.datasets.readers.timing import NOWHERE, samples_at
@@ -35,6 +35,7 @@ LABEL_COLUMNS = (
 
 _ONSET_COLUMNS = ("onset", "onset_time", "start_time", "start", "time", "timestamp", "timestamps", "seconds")
 _SAMPLE_COLUMNS = ("sample", "samples", "onset_sample", "sample_index")
+_KIND = re.compile(r"signals?|stimulations?|stims?|record|eeg|raw|[-_. ]", re.IGNORECASE)
 _EVENT_FILE = r"([-_. ](eve|events?|markers?|annot|annotations)\.(fif|fif\.gz|csv|tsv|txt)|\.eve)"
 
 
@@ -43,7 +44,13 @@ def event_file_of(recording: Path) -> Path | None:
     stem = stem_of(recording)
     stems = "|".join(map(re.escape, (stem, re.sub(r"[-_](raw|eeg|exg)$", "", stem, flags=re.IGNORECASE))))
     fitting = re.compile(f"({stems}){_EVENT_FILE}", re.IGNORECASE)
-    found = sorted(path for path in recording.parent.iterdir() if fitting.fullmatch(path.name))
+    beside = sorted(recording.parent.iterdir())
+    found = [path for path in beside if fitting.fullmatch(path.name)]
+    if not found:
+        tables = [
+            path for path in beside if "stim" in path.name.lower() and _KIND.sub("", path.stem) == _KIND.sub("", stem)
+        ]
+        found = list(filter(is_stimulation_table, tables))
     if len(found) > 1:
         raise InputError(
             f"{recording}: both {found[0].name} and {found[1].name} could hold its events. Remove one, or choose "

@@ -6,9 +6,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from benchmark.datasets.readers.contents import Arrays, Axis
-from benchmark.datasets.readers.variables import Variables, runs_in, texts_of
+from benchmark.datasets.readers.variables import Variables, runs_in, stated_channels, stated_rate, texts_of
 
 _CONTINUOUS: tuple[Axis, ...] = ("time", "channel")
+_EYES = ("EOG1", "EOG2", "EOG3")
+_ROWS_OF_2A = ("Fz", "FC3 FC1 FCz FC2 FC4", "C5 C3 C1 Cz C2 C4 C6", "CP3 CP1 CPz CP2 CP4", "P1 Pz P2", "POz")
+# Competition IV's sets, by their number of columns: the name, the channels, and the seconds from a trial's start to its cue.
+_GRAZ_SETS = {25: ("2a", [*" ".join(_ROWS_OF_2A).split(), *_EYES], 2), 6: ("2b", ["C3", "Cz", "C4", *_EYES], 3)}
 
 
 @dataclass(frozen=True)
@@ -36,7 +40,13 @@ def _bnci(variables: Variables) -> Structure | None:
         return None
     if np.size(runs[-1]["data.y"]) != len(runs[-1]["data.X"]):
         where = where.model_copy(update={"onsets": "data.trial"})
-    return Structure("a BNCI Horizon file", where, runs, classes=_classes(runs[-1].get("data.classes")))
+    name, last = "a BNCI Horizon file", runs[-1]
+    known = _GRAZ_SETS.get(np.shape(last["data.X"])[1])
+    if known and "data.artifacts" in last and stated_rate(last) == 250 and not stated_channels(last):
+        # These files do not say that their last three columns are the eyes'.
+        name += f" of BCI competition IV's set {known[0]}: the last three channels are EOG, and the cue comes {known[2]} s after each event"
+        runs = [{**run, "channels": known[1]} for run in runs]
+    return Structure(name, where, runs, classes=_classes(last.get("data.classes")))
 
 
 def _berlin(variables: Variables) -> Structure | None:

@@ -25,6 +25,7 @@ REASONS = {
     "clock": "only ever rises, as a clock does",
     "held": "changes in few rows, as band powers and slow sensors do",
     "motion": "far smaller than the others, as motion is",
+    "beyond": "after the accelerometer, where boards put their other sensors",
 }
 
 _LARGEST_MOTION = 20  # in g, or in metres a second squared
@@ -66,7 +67,31 @@ def roles_of(columns: Mapping[int, NDArray[np.float64]], electrodes: set[int]) -
         for at in sizes.keys() - electrodes:
             if 0 < sizes[at] < min(0.5, max(sizes.values()) / 30) and np.nanmax(np.abs(columns[at])) <= _LARGEST_MOTION:
                 roles[at] = "motion"
+        roles |= dict.fromkeys(_beyond_motion(columns, roles, electrodes), "beyond")
     return roles
+
+
+def _beyond_motion(columns: Mapping[int, NDArray[np.float64]], roles: Mapping[int, str], named: set[int]) -> list[int]:
+    """A gyroscope or an analog input can look like EEG, but not stand where it does: after three axes of motion."""
+    small = {
+        at
+        for at, role in roles.items()
+        if role in ("motion", "held") and np.nanmax(np.abs(columns[at])) <= _LARGEST_MOTION
+    }
+    first = min((at for at in small if {at + 1, at + 2} <= small), default=np.inf)
+    signals = [at for at, role in roles.items() if role == "signal"]
+    later = [at for at in signals if at > first]
+    return later if len(signals) - len(later) >= max(4, len(later)) and not named.intersection(later) else []
+
+
+def roles_in_trials(trials: NDArray[np.float64], electrodes: set[int]) -> dict[int, str]:
+    """The channels of (trials, channels, samples) that hold codes, counts or times, if most others are signals."""
+    some = trials[np.unique(np.linspace(0, len(trials) - 1, 24).astype(int))]
+    roles = {at: role_of(some[:, at].ravel()) for at in range(some.shape[1])}
+    if 2 * list(roles.values()).count("signal") < len(roles):
+        return {}
+    # A flat electrode is still one, and so is one that is flat in most trials.
+    return {at: role for at, role in roles.items() if role in ("codes", "counter", "clock") and at not in electrodes}
 
 
 def with_flat_electrodes(roles: Mapping[int, str]) -> dict[int, str]:

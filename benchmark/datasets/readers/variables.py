@@ -16,7 +16,7 @@ from benchmark.errors import InputError
 
 Variables = Mapping[str, Any]
 
-_RATES = ("sfreq", "fs", "srate", "sampling_rate", "samplerate", "fsample", "samplingrate", "sample_rate")
+_RATES = ("sfreq", "fs", "srate", "sampling_rate", "samplerate", "fsample", "samplingrate", "sample_rate", "sampfreq")
 _CHANNELS = ("channels", "ch_names", "channel_names", "chan_names", "clab")
 
 
