@@ -10,9 +10,10 @@ from benchmark.datasets.readers.formats import is_recording
 from benchmark.datasets.readers.mending import mend
 from benchmark.datasets.readers.naming import kind_of
 from benchmark.datasets.readers.opening import read_raw
+from benchmark.errors import InputError
 from tests.datasets import exports
 from tests.datasets.exports import CODES, MUSE, NOW, THREE, Simulated, cell, save
-from tests.datasets.own_files import drafted, trials_of
+from tests.datasets.own_files import EVENTS, SAMPLES, drafted, events_of, only_run, raw_of, trials_of, write
 
 EXG = [f"EXG Channel {number}" for number in range(8)]
 CHANNELS = [f"Channel {number}" for number in range(1, 18)]
@@ -109,6 +110,15 @@ def table_with_other_sensors(folder, one):
     save(folder / "a.csv", one.seconds, one.data, one.slow(7, 1, 50, 20), one.markers, header=header)
 
 
+def table_with_a_flickering_flag(folder, one):
+    flag = one.random.integers(0, 3, one.count)
+    save(folder / "a.csv", one.seconds, one.data, flag, one.markers, header=["time", *THREE, "ok", "marker"])
+
+
+def brainflow_with_a_row_a_channel(folder, one):
+    np.savetxt(folder / "a.csv", cyton(one).T, fmt="%.6f", delimiter=",")
+
+
 def trials_with_rows_of_labels_and_counts(folder, one):
     ones = np.ones_like(one.trials()[:, :1])
     rows = [one.trials(), ones * one.codes[:, None, None], ones.cumsum(axis=2)]
@@ -135,6 +145,8 @@ def bnci_with_eyes_and_withheld_labels(folder, one):
         (openbci_with_motion_in_some_rows, 250, EXG),
         (brainflow_through_pandas, 250, EXG),
         (brainflow_through_numpy, 250, [f"Ch{number}" for number in range(2, 10)]),
+        (brainflow_with_a_row_a_channel, 250, EXG),
+        (table_with_a_flickering_flag, 100, THREE),
         (muse_player, 256, MUSE),
         (openvibe_1, 128, THREE),
         (openvibe_of_a_unicorn, 250, CHANNELS[:8]),
@@ -189,3 +201,36 @@ def test_bci2000_may_name_only_its_first_channels(tmp_path):
     path.write_bytes(path.read_bytes().replace(b"3 C3 Cz C4", b"2 EOG Cz  ").replace(b"Statevector", b"StateVector"))
     raw = read_raw(path)
     assert (raw.ch_names, raw.get_channel_types()) == (["EOG", "Cz", "Ch3"], ["eog", "eeg", "eeg"])
+
+
+def test_openvibes_spectra_are_not_raw_eeg(tmp_path):
+    one = Simulated(32, 2)
+    save(
+        tmp_path / "a.csv", one.seconds, one.seconds + 1, one.data, header=["Time:1x2:128", "End Time", "C3:0", "C3:4"]
+    )
+    with pytest.raises(InputError, match="is not raw EEG"):
+        read_raw(tmp_path / "a.csv")
+
+
+@pytest.mark.parametrize(
+    ("spoil", "evidence"),
+    [
+        (lambda data: data[: len(data) // 2].ljust(len(data), b"\0"), "only zero bytes"),
+        (lambda data: data[:3000] + data[3100:] + bytes(100), "not in its place"),
+        (lambda data: data.replace(b"\r", b"\n"), "every byte but 13"),
+        (lambda data: data.replace(b"\n", b"\r"), "every byte but 10"),
+    ],
+)
+def test_an_edf_of_the_right_length_can_be_damaged(tmp_path, spoil, evidence):
+    path = write(tmp_path / "a.edf", raw_of())
+    read_raw(path)
+    path.write_bytes(spoil(path.read_bytes()))
+    with pytest.raises(InputError, match=f"is damaged: .*{evidence}"):
+        read_raw(path)
+
+
+def test_a_column_of_words_names_the_events_whatever_it_is_called(tmp_path):
+    write(tmp_path / "a.fif", raw_of(annotated=False))
+    words = [name for _, name in EVENTS]
+    save(tmp_path / "a_events.tsv", SAMPLES, words, 0.1 * CODES, header=["sample", "stim_type", "rt"], sep="\t")
+    assert events_of(only_run(tmp_path, "a.fif", events={word: word for word in words})) == EVENTS

@@ -32,6 +32,12 @@ def read_delimited(path: Path, hints: Hints) -> Continuous:
     table, stated_units = without_unit_row(table)
     if len(table.cells) < 2:
         raise InputError("holds no signal: it needs a column of numbers a channel, and a row a sample. Check the file.")
+    notes: list[str] = []
+    if _has_a_row_a_channel(table):
+        cells = table.cells.T.set_axis(range(len(table.cells)), axis=1)
+        table = replace(table, cells=cells, layout=replace(table.layout, names=None, width=len(table.cells)))
+        stated_units = [""] * table.layout.width
+        notes.append(Assumption("The table is far wider than long, so each row was taken as a channel."))
     table, device, headers = recognise(table)
     columns = sort_columns(table, device, headers, stated_units, hints)
     names = _channel_names(columns, hints)
@@ -46,7 +52,7 @@ def read_delimited(path: Path, hints: Hints) -> Continuous:
         )
     if len(signals) == 1:
         _refuse_stacked_channels(table, columns)
-    notes: list[str] = [Assumption(f"Read as an export of {device.name}.")] if device else []
+    notes += [Assumption(f"Read as an export of {device.name}.")] if device else []
     notes += note_about(left_out)
 
     data = np.stack([table.numbers(column) for column in signals])
@@ -71,6 +77,14 @@ def read_delimited(path: Path, hints: Hints) -> Continuous:
     marks = {columns.names[at]: marks_of_column(table, at, is_sample, device, sfreq, clock) for at in columns.markers}
     passed_over = [name for at, name in enumerate(columns.names) if at not in signals]
     return Continuous(raw=raw, marks=marks, notes=notes, clock=clock, excluded=passed_over, is_renamed=True)
+
+
+def _has_a_row_a_channel(table: Table) -> bool:
+    """As NumPy and MATLAB save (channels, samples). No cap has so many electrodes for so few samples."""
+    rows, width = table.cells.shape
+    is_bare = all(map(str.isdecimal, table.layout.names or ()))
+    is_wide = width > rows and (width > 512 or width > max(64, 8 * rows))
+    return is_bare and is_wide and all(kind.kind in "fiu" for kind in table.cells.dtypes)
 
 
 def _refuse_stacked_channels(table: Table, columns: Columns) -> None:

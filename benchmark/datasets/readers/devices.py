@@ -160,6 +160,7 @@ DEVICES = (
         joined_by=":",
         marker_times=("Event Date", "Event Duration"),
     ),
+    Device(name="OpenViBE (spectra or features)", sign=r"Time:\d[\dx:]*\W+End Time", electrodes="(?!)"),
     Device(
         name="Unicorn Recorder",
         sign=r"(?m)^(?=.*EEG ?8\b)(?!.*EEG ?9)(.*(Accelerometer X|ACC X|Gyroscope X|GYR X|Battery Level)"

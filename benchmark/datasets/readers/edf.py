@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from benchmark.datasets.readers.contents import Continuous, Hints
-from benchmark.datasets.readers.damage import refuse_if_copied_as_text, refuse_if_garbled
+from benchmark.datasets.readers.damage import check_records, refuse_if_copied_as_text, refuse_if_garbled
 from benchmark.datasets.readers.formats import header_text
 from benchmark.datasets.readers.marks import mark_gaps, marks_of_stimulus
 from benchmark.datasets.readers.naming import eeg_names, is_named
@@ -56,6 +56,9 @@ def read_edf(path: Path, hints: Hints) -> Continuous:
     once = [label for label in header.labels if header.labels.count(label) == 1]
     triggers = [label for label in once if hints.kind_of(label) == "stim"]
     faster, notes = _faster_than_eeg(header, hints, width)
+    texts = next((at for at, label in enumerate(header.labels) if label.endswith(_TEXTS)), None)
+    size, stamp_at = sum(header.record_bytes), None if texts is None else sum(header.record_bytes[:texts])
+    notes += check_records(path, header.size, size, (path.stat().st_size - header.size) // size, stamp_at)
     raw = _open(path, [label for label in triggers if label not in faster], exclude=faster)
     notes += sort_channels(raw, hints)
     notes += set_units(raw, [header.units[at] for at in raw._raw_extras[0]["sel"]], hints)

@@ -65,7 +65,18 @@ def open_event_table(path: Path, column: str | None = None) -> tuple[Table, dict
     table = open_table(path, expect=expected, may_be_bare=True)
     found = {name: table.find(name) for name in ([column] if column and table.find(column) is not None else [])}
     found = found or {name: table.find(name) for name in LABEL_COLUMNS}
-    return table, {name: at for name, at in found.items() if at is not None}
+    labels = {name: at for name, at in found.items() if at is not None}
+    return table, labels or ({} if column else _columns_of_words(table))
+
+
+def _columns_of_words(table: Table) -> dict[str, int]:
+    """BIDS lets a table call its column of conditions anything. Such a column holds words that repeat."""
+    found = {}
+    for at, name in enumerate(table.layout.names or ()):
+        texts = [text for text in table.texts(at) if text not in ("", "n/a")]
+        if name and 1 < len(set(texts)) <= len(texts) / 2 and all(text[0].isalpha() for text in texts):
+            found[name] = at
+    return found
 
 
 def read_event_file(path: Path, signal: Continuous, column: str | None = None) -> dict[str, list[Mark]]:

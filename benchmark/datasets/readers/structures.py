@@ -11,7 +11,7 @@ from benchmark.datasets.readers.variables import Variables, runs_in, stated_chan
 _CONTINUOUS: tuple[Axis, ...] = ("time", "channel")
 _EYES = ("EOG1", "EOG2", "EOG3")
 _ROWS_OF_2A = ("Fz", "FC3 FC1 FCz FC2 FC4", "C5 C3 C1 Cz C2 C4 C6", "CP3 CP1 CPz CP2 CP4", "P1 Pz P2", "POz")
-# Competition IV's sets, by their number of columns: the name, the channels, and the seconds from a trial's start to its cue.
+# Competition IV's sets by their width: the name, the channels, and the seconds from a trial's start to its cue.
 _GRAZ_SETS = {25: ("2a", [*" ".join(_ROWS_OF_2A).split(), *_EYES], 2), 6: ("2b", ["C3", "Cz", "C4", *_EYES], 3)}
 
 
@@ -44,7 +44,8 @@ def _bnci(variables: Variables) -> Structure | None:
     known = _GRAZ_SETS.get(np.shape(last["data.X"])[1])
     if known and "data.artifacts" in last and stated_rate(last) == 250 and not stated_channels(last):
         # These files do not say that their last three columns are the eyes'.
-        name += f" of BCI competition IV's set {known[0]}: the last three channels are EOG, and the cue comes {known[2]} s after each event"
+        name += f" of BCI competition IV's set {known[0]}: the last three channels are EOG, "
+        name += f"and the cue comes {known[2]} s after each event"
         runs = [{**run, "channels": known[1]} for run in runs]
     return Structure(name, where, runs, classes=_classes(last.get("data.classes")))
 

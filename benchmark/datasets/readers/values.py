@@ -21,6 +21,7 @@ REASONS = {
     "reference": "the reference, which is flat",
     "constant": "constant",
     "codes": "few values that seldom change, as markers have",
+    "flags": "a few whole numbers, among signals that have fractions",
     "counter": "counts up",
     "clock": "only ever rises, as a clock does",
     "held": "changes in few rows, as band powers and slow sensors do",
@@ -28,6 +29,7 @@ REASONS = {
     "beyond": "after the accelerometer, where boards put their other sensors",
 }
 
+_MOST_FLAGS = 12
 _LARGEST_MOTION = 20  # in g, or in metres a second squared
 
 
@@ -62,6 +64,9 @@ def roles_of(columns: Mapping[int, NDArray[np.float64]], electrodes: set[int]) -
     """The role of each column, by position. `electrodes` are named as such, and stay so when they are flat or slow."""
     roles = {at: role_of(values) for at, values in columns.items()}
     roles |= {at: "signal" for at in electrodes if roles[at] in ("constant", "held")}
+    whole = {at for at, role in roles.items() if role == "signal" and not np.any(columns[at][:1000] % 1 > 0)}
+    if 2 * len(whole) < list(roles.values()).count("signal"):
+        roles |= {at: "flags" for at in whole - electrodes if len(np.unique(columns[at])) <= _MOST_FLAGS}
     sizes = {at: _size(columns[at]) for at, role in roles.items() if role == "signal"}
     if max(sizes.values(), default=0) > 2:  # so the signal is in microvolts, or in counts
         for at in sizes.keys() - electrodes:
