@@ -66,7 +66,9 @@ def roles_of(columns: Mapping[int, NDArray[np.float64]], electrodes: set[int]) -
     roles |= {at: "signal" for at in electrodes if roles[at] in ("constant", "held")}
     whole = {at for at, role in roles.items() if role == "signal" and not np.any(columns[at][:1000] % 1 > 0)}
     if 2 * len(whole) < list(roles.values()).count("signal"):
-        roles |= {at: "flags" for at in whole - electrodes if len(np.unique(columns[at])) <= _MOST_FLAGS}
+        # A quiet channel of an integer recorder lies around 0 or around its offset; codes start at 0 or 1.
+        codes = (at for at in whole - electrodes if np.nanmin(columns[at]) in (0, 1))
+        roles |= {at: "flags" for at in codes if len(np.unique(columns[at])) <= _MOST_FLAGS}
     sizes = {at: _size(columns[at]) for at, role in roles.items() if role == "signal"}
     if max(sizes.values(), default=0) > 2:  # so the signal is in microvolts, or in counts
         for at in sizes.keys() - electrodes:
