@@ -18,8 +18,12 @@ from benchmark.definitions.document import read_document
 from benchmark.definitions.lookup import KINDS, YAML_SUFFIXES, files_in, find, locate
 from benchmark.definitions.pipelines import load_pipelines, pipeline_files
 from benchmark.definitions.registry import find_type
+from benchmark.engine.facts import Facts
 from benchmark.engine.fitting import Engine
 from benchmark.engine.fold import Declined, Fit
+from benchmark.engine.inputs import configured
+from benchmark.engine.kernels.claims import false_claim
+from benchmark.engine.steps import Step
 from benchmark.errors import InputError, Unsuitable, suggest
 from benchmark.evaluations.base import Evaluation
 from benchmark.evaluations.load import load_evaluation
@@ -217,6 +221,10 @@ def _try_pipeline(given: Any, options: Options) -> str:
     if not isinstance(fits[0], Fit) or not isinstance(fits[1], Fit):
         shape = " x ".join(map(str, trials.data.shape))
         raise InputError(f"{path}: fails on simulated trials of {shape}. {next(f for f in fits if isinstance(f, str))}")
+    whole = Step(pipelines[0].estimator)
+    estimator = configured(whole.estimator, Facts(trials).for_step(whole, whole.needs), options.seed)
+    if fault := false_claim(estimator, pipelines[0].grid, trials.data, trials.origins.codes):
+        raise InputError(f"{path}: {fault}")
     for first, second in zip(vars(fits[0].predictions).values(), vars(fits[1].predictions).values(), strict=True):
         if first is not None and not np.allclose(first, second):
             raise InputError(
