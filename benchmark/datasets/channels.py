@@ -10,8 +10,8 @@ from benchmark.definitions.text import narrow
 from benchmark.errors import InputError
 
 _RENAMED = {"t3": "t7", "t4": "t8", "t5": "p7", "t6": "p8", "p08": "po8"}  # the last is a known typing slip
-_PREFIX = re.compile(r"^(eeg[\s_.:-]+|raw_(?=[a-z]+\d))")
-_REFERENCE = re.compile(r"[\s_:-]+(ref|le|ar|avg)$")
+_PREFIX = re.compile(r"^(eeg[\s_.:-]+|(raw|ed)_(?=[a-z]+\d))")
+_REFERENCE = re.compile(r"[\s_:-]+(ref|le|ar|avg|value)$")
 
 
 def channel_key(name: str) -> str:

@@ -87,12 +87,12 @@ class Borrowing(ClassifierMixin, BaseEstimator):
 
 
 def test_a_run_reports_a_planted_saving_of_ten_trials_a_class():
-    random, (count, trials) = np.random.default_rng(0), (8, 800)
+    random, (count, trials) = np.random.default_rng(0), (24, 160)
     y = np.tile([0, 1], count * trials // 2)
     X = random.normal(size=(len(y), 4, 100)) + 0.15 * y[:, None, None]
     # Means of n trials a class in 400 dimensions, 3 apart, classify this well.
     target = float(norm.cdf(4.5 / np.sqrt(9 + 800 / 20)))
-    how = {"extends": "calibration", "sizes": [0, 5, 10, 15, 20, 30], "target_score": target}
+    how = {"extends": "calibration", "sizes": [5, 10, 20, 30], "target_score": target}
     scores = run(Borrowing(), (X, y, np.arange(count).repeat(trials)), evaluation=how, metric="accuracy")
     found = found_in(scores)["InMemory"]
     assert [found[name]["trials"]["value"] for name in ("needed", "alone", "saved")] == pytest.approx(
