@@ -11,6 +11,8 @@ from benchmark.methods.deep.arguments import Sizes, check_maker, explained, fill
 from benchmark.methods.deep.classifier import TorchClassifier
 from benchmark.methods.deep.scaling import at_rate, spread_of, standardised
 
+_RESHAPING = ("View", "Reshape", "UnsafeView", "Squeeze", "Unsqueeze", "Select", "Slice", "Clone", "Alias")
+
 
 class TorchNetwork(TorchClassifier):
     """Trains any torch module that turns (batch, channels, samples) into a logit for each class.
@@ -151,7 +153,7 @@ def _check_logits(network: Any, name: str, shape: tuple[int, ...], n_classes: in
     import torch
 
     fix = "Check its 'arguments', and that it takes (batch, channels, samples)."
-    with torch.no_grad(), explained(f"{name} fails on trials of the shape {shape}", fix):
+    with torch.enable_grad(), explained(f"{name} fails on trials of the shape {shape}", fix):
         output = network.eval()(torch.randn(3, *shape))
     found = tuple(output.shape) if torch.is_tensor(output) else type(output).__name__
     widths = [[size for size in found[1:] if size != 1]] if found[:1] == (3,) else []
@@ -160,7 +162,17 @@ def _check_logits(network: Any, name: str, shape: tuple[int, ...], n_classes: in
             f"{name} gives {found} for 3 trials, not one logit for each of {n_classes} classes. "
             'Give the argument that sets its outputs the value "{n_classes}".'
         )
-    if widths[0] and output.min() >= 0 and np.allclose(output.reshape(3, -1).sum(dim=1).numpy(), 1):
+    if _last_operation(output).startswith("Sigmoid"):  # a single such output would always name the second class
+        raise InputError(f"{name} gives probabilities, and the loss needs logits. Remove its last Sigmoid.")
+    if widths[0] and output.min() >= 0 and np.allclose(output.detach().reshape(3, -1).sum(dim=1).numpy(), 1):
         raise InputError(f"{name} gives probabilities, on which it would hardly learn. Remove its last Softmax.")
     if not any(weight.requires_grad for weight in network.parameters()):
         raise InputError(f"{name} has no weights to train. For fixed features, use TorchEncoder.")
+
+
+def _last_operation(output: Any) -> str:
+    """What made the values of a tensor, as autograd names it. A change of shape does not count."""
+    step = output.grad_fn
+    while step and step.name().startswith(_RESHAPING):
+        step = step.next_functions[0][0]
+    return str(step.name()) if step else ""

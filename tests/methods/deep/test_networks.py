@@ -148,3 +148,14 @@ def test_a_module_in_a_users_file_runs_from_yaml(cli, tmp_path, name):
     assert outcome.status == 0, outcome.err
     scores = pd.read_csv(tmp_path / "out/scores.csv")
     assert scores["score"].mean() > 0.7 and set(scores["n_seeds"]) == {2}
+
+
+@pytest.mark.parametrize("layers", [(1, nn.Sigmoid()), (1, nn.Sigmoid(), nn.Flatten(0)), (2, nn.Sigmoid())])
+def test_a_last_sigmoid_is_refused(layers):
+    with pytest.raises(InputError, match="Remove its last Sigmoid"):
+        TorchNetwork(flat(*layers), epochs=1).fit(*trials(classes=2))
+
+
+def test_an_inner_sigmoid_and_log_probabilities_are_fine():
+    module = flat(4, nn.Sigmoid(), nn.Linear(4, 2), nn.LogSoftmax(1))
+    assert TorchNetwork(module, epochs=1).fit(*trials(classes=2)).training_record_["epochs"] == 1
