@@ -11,11 +11,13 @@ _FARTHEST = 0.1  # of all trials: how far whole groups may miss the share, and n
 def held_out(labels: NDArray[np.intp], groups: ArrayLike | None, share: float, seed: int) -> NDArray[np.bool_]:
     """About `share` of the trials, such that every class keeps one to train on.
 
-    They are whole groups if some come near the share. Otherwise they are the end of each group, which shares less with
-    the rest than a random draw would, where neighbouring trials are alike.
+    They are whole groups if some come near the share and hold every class. Otherwise they are the end of each group,
+    which shares less with the rest than a random draw would, where neighbouring trials are alike.
     """
     held = whole_groups(labels, groups, share, seed)
-    if groups is None or abs(held.mean() - share) <= min(share / 2, _FARTHEST):
+    # A loss without one of the classes is lowest for a network that never names it.
+    lacks_a_class = share > 0 and not np.isin(np.flatnonzero(np.bincount(labels) > 1), labels[held]).all()
+    if groups is None or (abs(held.mean() - share) <= min(share / 2, _FARTHEST) and not lacks_a_class):
         return held
     return _ends(labels, np.unique(np.asarray(groups), return_inverse=True)[1], share)
 
