@@ -28,6 +28,14 @@ from tests.cleaning.helpers import clean, simulated
             for inner in ("session1", "day1", "eeg", "Visit 2/raw_data", "ses-pre")
         ),
         *((f"/study/anna/{inner}/a.edf", "anna") for inner in ("2024-03-01", "day_2/eyes_closed/EEG", "session_b")),
+        *(
+            (f"/study/anna/{inner}/a.edf", "anna")
+            for inner in ("sessionA", "session1b", "Session II", "day one", "first_session", "2nd visit", "pretest")
+        ),
+        *(
+            (f"/study/anna/{inner}/a.edf", "anna")
+            for inner in ("Monday", "01.03.2024", "2024-03-01_10-30-00", "20240301T1030", "follow_up", "after")
+        ),
         ("/study/day1/anna/a.edf", "anna"),
         ("/study/anna_day2/a.edf", "anna"),
         ("/study/anna/S01.edf", "anna"),

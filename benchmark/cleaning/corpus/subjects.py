@@ -16,16 +16,20 @@ _SHORT_CODE = re.compile(r"(?![Pp]300)([PpSs]\d{2,3})(?:[-_. ]|$)")
 # What people call the folders inside a subject's. Each is taken out of a name, and may leave nothing of it.
 _NO_PERSON = re.compile(
     r"""(?<![a-z0-9])(?:
-        (?:ses|task|run|acq)-[a-z0-9]+ | (?:session|visit|day|run|block)[-_ ][a-z]
-        | (?:19|20)\d\d(?:[-_.]?\d\d){2} | s\d{3}_\d{4}(?:_\d\d)* | \d\d_tcp_\w+
+        (?:ses|task|run|acq)-[a-z0-9]+ | (?:session|visit|block)[a-d]
+        | (?:session|visit|day|run|block)[-_ ](?:[a-z]|i{2,3}|iv|one|two|three|four|five|six)
+        | (?:19|20)\d\d(?:[-_.]?\d\d){2} (?:[-_ t]\d\d(?:[-_.:h]?\d\d){1,2})? | (?:\d\d?[-_.]){2}(?:19|20)\d\d
+        | first | second | third | fourth | \d(?:st|nd|rd|th) | (?:mon|tues|wednes|thurs|fri|satur|sun)day
+        | s\d{3}_\d{4}(?:_\d\d)* | \d\d_tcp_\w+
         | (?: ses | sess | sessions? | days? | nights? | weeks? | months? | visits? | runs? | blocks? | trials? | parts?
             | phase | time(?:point)? | tasks? | cond | conditions? | exp | experiment | rec | records? | recordings?
             | i?eeg(?:data)? | raw(?:data)? | (?:source)?data | signals? | files | exports? | derivatives | clean(?:ed)?
             | (?:pre)?processed | edf | bdf | gdf | fif | xdf | csv | mat | set | eeglab | brainvision
             | train(?:ing)? | test(?:ing)? | dev | eval | calibration | online | offline | pre | post | baseline
-            | follow-?up | morning | evening | rest(?:ing)?(?:[-_ ]?state)? | eyes[-_ ]?(?:open|closed) | sleep | wake
-            | (?:motor[-_ ]?)?imagery | p300 | ssvep | erp | oddball
-        )(?:[-_ ]?\d+)?
+            | (?:pre|post|re)test | before | after | afternoon | practice | motor | movement | left | right
+            | follow[-_ ]?up | morning | evening | rest(?:ing)?(?:[-_ ]?state)? | eyes[-_ ]?(?:open|closed)
+            | sleep | wake | (?:motor[-_ ]?)?imagery | p300 | ssvep | erp | oddball
+        )(?:[-_ ]?\d+[a-d]?)?
     )(?![a-z0-9])""",
     re.IGNORECASE | re.VERBOSE,
 )
