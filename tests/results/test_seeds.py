@@ -4,7 +4,7 @@ from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.dummy import DummyClassifier
 
 import benchmark
-from benchmark.results.seeds import seed_warnings
+from benchmark.results.seeds import difference_interval, seed_warnings
 
 
 class Guess(ClassifierMixin, BaseEstimator):
@@ -40,6 +40,26 @@ def test_an_order_that_depends_on_the_seed_is_named():
     about = {"dataset": "D", "task": "T", "evaluation": "E", "metric": "M"}
     scores = {"net": [0.5, 0.7], "near": [0.65], "far": [0.75]}
     rows = [about | {"pipeline": name, "subject": subject} for name in scores for subject in "12"]
-    assert list(seed_warnings(rows, [scores[row["pipeline"]] for row in rows])) == [
-        "net (D, T, E, M): its 2 seeds score 0.500 to 0.700. Its order with near depends on the seed."
-    ]
+    told = list(seed_warnings(rows, [scores[row["pipeline"]] for row in rows]))
+    assert told[0] == "net (D, T, E, M): its 2 seeds score 0.500 to 0.700. Its order with near depends on the seed."
+    assert len(told) == 3
+
+
+@pytest.mark.parametrize(("seeds", "n_doubts"), [([0.61, 0.65, 0.72], 1), ([0.70, 0.71, 0.72], 0)])
+def test_a_lead_under_every_seed_may_still_be_their_luck(seeds, n_doubts):
+    about = {"dataset": "D", "task": "T", "evaluation": "E", "metric": "M"}
+    rows = [about | {"pipeline": name, "subject": str(n)} for name in ("plain", "net") for n in range(9)]
+    told = list(seed_warnings(rows, [[0.6]] * 9 + [seeds] * 9))[1:]
+    assert len(told) == n_doubts
+    # Subjects are alike here, so it is Student's interval over the seeds: 0.06 ± 4.303 * 0.0557 / sqrt(3).
+    assert all("net (D, T, E, M): its lead over plain" in one and "-0.078 to +0.198" in one for one in told)
+
+
+def test_the_interval_over_subjects_and_seeds_holds_the_truth_where_that_over_subjects_does_not():
+    random, covered = np.random.default_rng(0), []
+    for _ in range(300):
+        table = random.normal(0, 0.03, (20, 1)) + random.normal(0, 0.03, 5) + random.normal(0, 0.03, (20, 5))
+        intervals = [difference_interval(one, np.zeros((20, 1))) for one in (table, table.mean(axis=1, keepdims=True))]
+        covered.append([low < 0 < high for low, high in intervals])
+    both, subjects_alone = np.mean(covered, axis=0)
+    assert 0.9 < both < 0.99 and subjects_alone < 0.8
