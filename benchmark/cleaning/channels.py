@@ -107,11 +107,29 @@ def _cap_electrodes(cap: str) -> dict[str, str]:
     return {labels[row]: names[column] for row, column in pairs if distances[row, column] < _FARTHEST}
 
 
+def placed_names(labels: Sequence[str], wanted: Sequence[str] = ()) -> list[str]:
+    """Labels that are safe to match by name: a cap's socket C3 becomes the electrode at its place, or `socket C3`.
+
+    They stay as they are if the `wanted` channels are sockets themselves.
+    """
+    if any(_socket(name) and not electrode(name) for name in wanted):
+        return list(labels)
+    names = _electrodes(labels)[0]
+    return [
+        label if name == electrode(label) else name or f"socket {label}"
+        for label, name in zip(labels, names, strict=True)
+    ]
+
+
+def _socket(label: str) -> str | None:
+    found = _BANK_AND_NUMBER.fullmatch(_DECORATION.sub("", label.upper()))
+    return f"{found[1]}{found[2]}" if found else None
+
+
 def _electrodes(labels: Sequence[str]) -> tuple[list[str | None], tuple[str, ...]]:
     """The electrode of each label, and notes. Among A1, A2, A3, ..., the labels C3 and F4 only count sockets."""
     names = [electrode(label) for label in labels]
-    found = [_BANK_AND_NUMBER.fullmatch(_DECORATION.sub("", label.upper())) for label in labels]
-    sockets = [one and f"{one[1]}{one[2]}" for one in found]
+    sockets = [_socket(label) for label in labels]
     only_sockets = sum(bool(socket and not name) for socket, name in zip(sockets, names, strict=True))
     if only_sockets <= max(2, sum(bool(name and not socket) for socket, name in zip(sockets, names, strict=True))):
         return names, ()

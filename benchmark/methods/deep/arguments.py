@@ -41,6 +41,10 @@ class Sizes:
         return getattr(self, fact)
 
 
+def names_for(fact: str) -> list[str]:
+    return [name for name, (meaning, _) in _MEANINGS.items() if meaning == fact]
+
+
 def check_maker(owner: str, module: Any, arguments: Any) -> None:
     """Refuse what cannot make a network, and arguments that it does not take."""
     if (hasattr(module, "state_dict") and not isinstance(module, type)) or not callable(module):
@@ -125,7 +129,9 @@ def _channel_info(names: Sequence[str]) -> list[dict[str, Any]]:
     """MNE's description of each channel, at the standard position of its name."""
     import mne
 
-    info = mne.create_info(list(names), 1.0, "eeg")
+    from benchmark.cleaning.channels import placed_names
+
+    info = mne.create_info(placed_names(names), 1.0, "eeg")
     with warnings.catch_warnings(action="ignore"):
         info.set_montage("colin27_1005", match_case=False, on_missing="ignore", verbose="error")
-    return list(info["chs"])
+    return [one | {"ch_name": name} for one, name in zip(info["chs"], names, strict=True)]

@@ -6,9 +6,20 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from benchmark.cleaning.channels import placed_names
 from benchmark.datasets.channels import match_channels
 from benchmark.errors import InputError, suggest
-from benchmark.methods.deep.arguments import Sizes, check_maker, explained, filled, make, name_of, parameters_of, wanted
+from benchmark.methods.deep.arguments import (
+    Sizes,
+    check_maker,
+    explained,
+    filled,
+    make,
+    name_of,
+    names_for,
+    parameters_of,
+    wanted,
+)
 from benchmark.methods.deep.frozen import FrozenEncoder
 from benchmark.methods.deep.scaling import at_rate
 from benchmark.methods.deep.training.hub import published_settings
@@ -73,6 +84,13 @@ class TorchEncoder(FrozenEncoder):
     """
 
     per_trial = True
+    # A model that the first release pickled lacks these.
+    head: str | None = None
+    time_axis: int = -1
+    model_channels: Sequence[str] | None = None
+    model_sfreq: float | None = None
+    sfreq: float | None = None
+    channels: Sequence[str] | None = None
 
     def __init__(
         self,
@@ -130,13 +148,13 @@ class TorchEncoder(FrozenEncoder):
             is_code = callable(parameter.default) and parameter.default is not parameter.empty
             if published.get(name) is not None and not is_code:
                 arguments[name] = published[name]
-        names = [one.get("ch_name") for one in arguments.pop("chs_info", ()) if isinstance(one, dict)]
+        arguments.pop("chs_info", None)
         if self.model_channels and len(self.model_channels) != arguments.get("n_chans"):
             arguments.pop("n_chans", None)
         return super()._resolved() | {
             "arguments": arguments | (self.arguments or {}) or self.arguments,
-            "model_channels": self.model_channels or (names if names and all(names) else None),
-            "model_sfreq": self.model_sfreq or published.get("sfreq"),
+            "model_channels": self.model_channels or _published_channels(published),
+            "model_sfreq": self.model_sfreq or _published_rate(published),
         }
 
     def fit(self, X: ArrayLike, y: ArrayLike | None = None) -> Self:
@@ -191,13 +209,27 @@ class TorchEncoder(FrozenEncoder):
         return at_rate(X, self.sfreq, rate) * self.scale
 
 
+def _published_channels(published: dict[str, Any]) -> list[str] | None:
+    for given in (published.get(key) for key in ("chs_info", *names_for("channel_names"))):
+        if isinstance(given, list):
+            names: list[Any] = [one.get("ch_name") if isinstance(one, dict) else one for one in given]
+            if names and all(isinstance(name, str) and name for name in names):
+                return names
+    return None
+
+
+def _published_rate(published: dict[str, Any]) -> float | None:
+    rates = (published.get(key) for key in names_for("sfreq"))
+    return next((rate for rate in rates if isinstance(rate, int | float) and rate > 0), None)
+
+
 def _positions(wanted_names: Sequence[str], names: Sequence[str], count: int) -> list[int]:
     if count != len(names):
         raise InputError(
             f"TorchEncoder got {count} channels and {len(names)} names. Make it the first step, or name the trials' "
             "channels in 'channels'."
         )
-    found = match_channels(wanted_names, names)
+    found = match_channels(wanted_names, placed_names(names, wanted_names))
     if missing := [name for name, at in zip(wanted_names, found, strict=True) if at is None]:
         raise InputError(
             f"the trials lack {len(missing)} of the encoder's channels: {', '.join(missing)}. A paradigm with "

@@ -167,6 +167,7 @@ class FineTuning(TorchClassifier):
     """
 
     smallest_batch = 2  # an encoder may normalise its features over the batch
+    rank: int | None = None  # a model that the first release pickled lacks it
 
     def __init__(
         self,

@@ -15,12 +15,13 @@ from sklearn.base import clone
 
 torch = pytest.importorskip("torch")
 
-from safetensors.torch import save_file  # noqa: E402
+from safetensors.torch import save_file, save_model  # noqa: E402
 from torch import nn  # noqa: E402
 
 from benchmark.definitions.fingerprint import fingerprint  # noqa: E402
 from benchmark.errors import InputError, Unsuitable  # noqa: E402
-from benchmark.methods.deep import FineTuning, TorchEncoder  # noqa: E402
+from benchmark.methods.deep import BendrEncoder, FineTuning, TorchEncoder  # noqa: E402
+from benchmark.methods.deep.arguments import Sizes  # noqa: E402
 
 
 class Published(nn.Module):
@@ -194,3 +195,62 @@ def test_without_the_hubs_client_the_install_command_is_given(monkeypatch):
     monkeypatch.setitem(sys.modules, "huggingface_hub", None)
     with pytest.raises(Unsuitable, match=r'pip install "\.\[deep\]"'):
         TorchEncoder(Published, checkpoint="hf://lab/eeg").check_ready()
+
+
+@pytest.mark.parametrize("keys", [("ch_names", "sampling_rate"), ("channel_names", "sample_rate")])
+def test_a_config_may_name_its_channels_and_rate_in_other_words(model, keys):
+    folder, network = model
+    config = {"n_chans": 2, "width": 6, keys[0]: ["C4", "C3"], keys[1]: 50}
+    (folder / "config.json").write_text(json.dumps(config), encoding="utf-8")
+    expected = network(torch.tensor(waves(50, (3, 1)), dtype=torch.float32)).detach().numpy()
+    found = encoder_of(folder, channels=["C3", "C4"]).fit_transform(waves(200, (1, 3)))
+    np.testing.assert_allclose(found, expected, atol=1e-3)
+
+
+def test_tied_weights_and_an_infinite_mask_load(tmp_path):
+    def tied():
+        network = nn.Sequential(nn.Conv1d(3, 3, 1), nn.Conv1d(3, 3, 1))
+        network[1].weight = network[0].weight
+        network.register_buffer("mask", nn.Transformer.generate_square_subsequent_mask(3))
+        return network
+
+    save_model(network := tied(), path := str(tmp_path / "tied.safetensors"))
+    expected = network(torch.tensor(waves(50), dtype=torch.float32)).flatten(1).detach()
+    np.testing.assert_allclose(TorchEncoder(tied, None, path, pool=None).fit_transform(waves(50)), expected, atol=1e-6)
+    network[0].bias.data[0] = torch.inf
+    save_model(network, path)
+    with pytest.raises(InputError, match="not finite"):
+        TorchEncoder(tied, None, path).fit(waves(50))
+
+
+def test_bendrs_published_weights_may_come_as_safetensors(tmp_path):
+    weights = BendrEncoder(size="full").build().state_dict()
+    save_file(weights, path := tmp_path / "model.safetensors")
+    torch.testing.assert_close(BendrEncoder(str(path)).network().encoder.state_dict(), weights)
+    save_file({"other": torch.ones(1)}, path := tmp_path / "other.safetensors")
+    with pytest.raises(InputError, match=r"lacks encoder\.Encoder_0"):
+        BendrEncoder(str(path)).network()
+
+
+def test_the_socket_c3_of_a_biosemi_cap_is_not_the_electrode_c3():
+    """BioSemi's own drawing of the cap of 128 has Cz at A1, C3 at D19 and C4 at B22."""
+    sockets = [f"{bank}{number}" for bank in "ABCD" for number in range(1, 33)]
+    X = np.arange(128.0)[None, :, None] * np.ones(96)
+
+    def picked(*wanted):
+        encoder = TorchEncoder(nn.Identity, untrained=True, model_channels=wanted, channels=sockets, pool=1)
+        return [sockets[round(value)] for value in encoder.fit_transform(X)[0]]
+
+    assert picked("C3", "Cz", "C4") == ["D19", "A1", "B22"]
+    assert picked("C3", "B7") == ["C3", "B7"]
+    rows = BendrEncoder(untrained=True, channels=sockets).fit(X).prepare(X + 1)[0, :, 0]
+    assert rows[9] < rows[10] < rows[8]  # Cz, C4 and C3, in the order of their sockets
+    left = Sizes((128, 96), channels=sockets).get("chs_info")[sockets.index("D19")]
+    assert left["ch_name"] == "D19" and left["loc"][0] < -0.05
+
+
+def test_an_encoder_that_the_first_release_pickled_still_embeds():
+    encoder = TorchEncoder(nn.Identity, untrained=True, scale=2, pool=None).fit(waves(50))
+    for name in ("head", "time_axis", "model_channels", "model_sfreq", "sfreq", "channels", "settings_", "shape_"):
+        delattr(encoder, name)
+    np.testing.assert_allclose(pickle.loads(pickle.dumps(encoder)).transform(waves(50))[0], 2 * waves(50).ravel(), 1e-6)

@@ -8,12 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from pydantic import ValidationError
 
+from benchmark.cleaning.channels import placed_names
 from benchmark.datasets.channels import match_channels
 from benchmark.errors import InputError, suggest
 from benchmark.methods.deep.bendr.config import SIZES, BendrConfig, scale_windows
 from benchmark.methods.deep.frozen import FrozenEncoder
 from benchmark.methods.deep.seen import seen_warnings
-from benchmark.methods.deep.training.checkpoint import FILE_NAME, Header, read_header
+from benchmark.methods.deep.training.checkpoint import FILE_NAME, Header, is_foreign, read_header
 from benchmark.methods.deep.training.weights import is_safetensors, load_weights
 from benchmark.paradigms.trials import Origins
 
@@ -96,7 +97,8 @@ class BendrEncoder(FrozenEncoder):
         Header or None
             None unless `benchmark pretrain` wrote the file.
         """
-        return read_header(self.path, KIND) if self.checkpoint is not None and is_safetensors(self.path) else None
+        is_ours = self.checkpoint is not None and is_safetensors(self.path) and not is_foreign(self.path)
+        return read_header(self.path, KIND) if is_ours else None
 
     def _config(self) -> BendrConfig:
         if self.checkpoint is None:
@@ -144,12 +146,13 @@ class BendrEncoder(FrozenEncoder):
         from benchmark.cleaning.steps.resampling import rate_ratio, resample
 
         config = self.config_
-        names = config.channels if self.channels is None else self.channels
+        names: Sequence[str] = config.channels if self.channels is None else self.channels
         if X.ndim != 3 or X.shape[1] != len(names):
             raise InputError(
                 f"BendrEncoder takes (trials, {len(names)} channels, samples), not {X.shape}. Make it the first "
                 "step, on a paradigm without a filter bank, or name the channels in 'channels'."
             )
+        names = placed_names(names, config.channels)
         found = {row: at for row, at in enumerate(match_channels(config.channels, names)) if at is not None}
         if len(found) < min(_FEWEST_CHANNELS, len(config.channels)):
             raise InputError(

@@ -65,6 +65,17 @@ def read_header(path: str | Path, kind: str | None = None) -> Header:
     return header
 
 
+def is_foreign(path: str | Path) -> bool:
+    """Whether it is a sound safetensors file that other software wrote."""
+    from safetensors import SafetensorError, safe_open
+
+    try:
+        with safe_open(Path(path).expanduser(), "numpy") as file:
+            return _ENTRY not in (file.metadata() or {})
+    except (SafetensorError, OSError):
+        return False
+
+
 def read_weights(path: str | Path, prefix: str = "") -> dict[str, Any]:
     """The tensors whose names begin with `prefix`, under the rest of their names."""
     from safetensors import safe_open

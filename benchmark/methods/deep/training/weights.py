@@ -35,12 +35,13 @@ def load_weights(module: Any, path: Path, prefix: str = "", head: str | None = N
         ) from None
     wanted = module.state_dict()
     weights = {name: value for name, value in weights.items() if not (head and name.startswith(f"{head}."))}
+    weights = _with_tied(module, weights)
     faults = [f"lacks {prefix}{name}" for name in wanted if name not in weights]
     faults += [f"has an unknown {prefix}{name}" for name in weights if name not in wanted]
     for name, value in [(name, weights[name]) for name in wanted if name in weights]:
         if (shape := tuple(getattr(value, "shape", ()))) != tuple(wanted[name].shape):
             faults.append(f"has {prefix}{name} in the shape {shape}, not {tuple(wanted[name].shape)}")
-        elif not (torch.is_tensor(value) and value.isfinite().all()):
+        elif not (torch.is_tensor(value) and (value.isfinite() | (value == wanted[name].cpu())).all()):  # or a mask
             faults.append(f"has values in {prefix}{name} that are not finite numbers")
     if faults:
         more = f" ({len(faults)} differences in all)" * (len(faults) > _LISTED)
@@ -49,6 +50,13 @@ def load_weights(module: Any, path: Path, prefix: str = "", head: str | None = N
             + _prefix_hint(list(wanted), list(weights), prefix)
         )
     module.load_state_dict(weights)
+
+
+def _with_tied(module: Any, weights: dict[str, Any]) -> dict[str, Any]:
+    """Of a tensor that layers share, safetensors keeps one name."""
+    own = module.state_dict(keep_vars=True)
+    given = {id(own[name]): value for name, value in weights.items() if name in own}
+    return {name: given[id(tensor)] for name, tensor in own.items() if id(tensor) in given} | weights
 
 
 def _prefix_hint(wanted: list[str], found: list[str], prefix: str) -> str:
