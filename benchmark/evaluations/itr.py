@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from benchmark.errors import InputError
 
 _NEARLY_EQUAL = 1.2  # the largest class over the smallest: a balanced design that lost a few trials
+_PER_CELL = 5  # trials, on average, for each cell of a confusion matrix whose errors are taken as they fell
 
 
 def rate_of_answers(truth: NDArray[np.intp], answers: NDArray[np.intp], n_classes: int, seconds: float) -> float:
@@ -23,9 +24,23 @@ def rate_of_answers(truth: NDArray[np.intp], answers: NDArray[np.intp], n_classe
         return information_transfer_rate(recall, n_classes, seconds)
     if recall <= 1 / np.count_nonzero(sizes):
         return 0.0
+    if n_classes > 2 and len(truth) < _PER_CELL * n_classes**2:
+        return _with_even_errors(sizes / sizes.sum(), recall) * 60 / seconds
     from sklearn.metrics import mutual_info_score
 
     return float(mutual_info_score(truth, answers) / np.log(2) * 60 / seconds)
+
+
+def _with_even_errors(shares: NDArray[np.float64], recall: float) -> float:
+    """Bits in an answer that is right with chance `recall`, and else any other class alike, as Wolpaw assumes.
+
+    In a sparse confusion matrix each chance error passes for information: 12 classes of 6 trials earn a guesser 1 bit.
+    """
+    from scipy.special import entr
+
+    wrong = (1 - recall) / (len(shares) - 1)
+    nats = entr(shares * recall + (1 - shares) * wrong).sum() - entr(recall) - (len(shares) - 1) * entr(wrong)
+    return max(float(nats / np.log(2)), 0.0)
 
 
 def information_transfer_rate(accuracy: float, n_classes: int, seconds: float) -> float:

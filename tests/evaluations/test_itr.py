@@ -42,3 +42,18 @@ def test_a_balanced_design_keeps_the_usual_formula_if_it_loses_a_trial():
     truth = np.repeat([0, 1], [20, 19])
     assert score("itr", truth, Predictions(truth), 2, 2) == 30
     assert score("itr", truth, Predictions(0 * truth), 2, 2) == 0
+
+
+@pytest.mark.parametrize("n_classes", [12, 40])
+@pytest.mark.parametrize("lost", [2, 6])
+@pytest.mark.parametrize("right", [0, 0.3, 0.8])
+def test_many_classes_keep_their_rate_if_one_loses_trials(n_classes, lost, right):
+    random, truth = np.random.default_rng(0), np.repeat(np.arange(n_classes), 6)[lost:]
+    drawn = np.where(random.random((30, len(truth))) < right, truth, random.integers(n_classes, size=(30, len(truth))))
+    rates = [score("itr", truth, Predictions(answers), n_classes, 60) for answers in drawn]
+    assert np.mean(rates) == pytest.approx(information_transfer_rate(np.mean(drawn == truth), n_classes, 60), abs=0.1)
+
+
+def test_few_perfect_answers_carry_the_entropy_of_their_classes():
+    truth = np.repeat(np.arange(4), [20, 4, 3, 3])
+    assert score("itr", truth, Predictions(truth), 4, 60) == pytest.approx(entropy([20, 4, 3, 3], base=2))
