@@ -40,7 +40,8 @@ class Chronological(Evaluation):
         """Loaders also join sorted trials into a recording with made-up times, so times alone prove no order."""
         if np.isnan(session.start).any() and comes_in_blocks(session.label):
             return True
-        return any(is_sorted(session.label[session.run == run]) for run in set(session.run.tolist()))
+        runs = (session.label[session.run == run] for run in set(session.run.tolist()))
+        return is_sorted(session.label) or any(map(is_sorted, runs))
 
     def method(self) -> str:
         return (

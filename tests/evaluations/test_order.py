@@ -33,3 +33,10 @@ def test_epochs_that_were_sorted_by_class_are_put_back_by_their_samples():
     when = np.argsort(np.arange(20) % 2, kind="stable")
     origins = replace(make_origins(when % 2), start=np.full(20, np.nan), sample=100 * when)
     assert when[chronological(origins)[0][0].test].tolist() == [0, 1, 2, 3]
+
+
+def test_a_file_for_each_class_is_declined():
+    labels = np.arange(60) // 30
+    splits, (reason,) = chronological(make_origins(labels, run=np.array(["left", "right"])[labels]))
+    assert not splits
+    assert "class by class" in reason
