@@ -53,6 +53,20 @@ _KINDS: dict[str, tuple[str, Level, str]] = {
         "puts trials of one run into both training and test. What differs between runs can then pass for decoding. "
         "Hold out whole runs, sessions or subjects.",
     ),
+    "cut sessions": (
+        "blocked labels",
+        "leak",
+        "Labels come in blocks: classes are from different sessions ({who}; classes {detail}), and {evaluation} puts "
+        "trials of one session into both training and test. What differs between sessions can then pass for decoding. "
+        "Hold out whole sessions or subjects.",
+    ),
+    "cut subjects": (
+        "blocked labels",
+        "leak",
+        "Labels come in blocks: classes are from different subjects (classes {detail}), and {evaluation} puts trials "
+        "of one subject into both training and test. Recognising the person can then pass for decoding. "
+        "Hold out whole subjects.",
+    ),
     "blocks": (
         "blocked labels",
         "info",

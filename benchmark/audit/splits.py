@@ -21,17 +21,32 @@ _CUT_RUNS = 0.5
 def split_cases(origins: Origins, splits: Iterable[Split], overlaps: NDArray[np.intp]) -> Iterator[Case]:
     """`overlaps` holds the pairs of trials that were found to overlap by their content."""
     sessions = session_numbers(origins)
-    tally = None
+    people = number_spans(origins.dataset, origins.subject)
+    tally, counts = None, np.zeros((3, len(origins)), dtype=int)
     for split in splits:
         seen, tested = np.zeros((2, len(origins)), dtype=bool)
         seen[split.train] = seen[split.select] = tested[split.test] = True
         if (seen & tested).any():
             yield "shared", int(np.argmax(seen & tested)), 0, ""
-        if _meet(sessions, seen, tested).any():  # else whole sessions are held out, and time ties nothing
+        counts += [tested, in_session := _meet(sessions, seen, tested), _meet(people, seen, tested)]
+        if in_session.any():  # else whole sessions are held out, and time ties nothing
             tally = tally or _Tally(origins, sessions, overlaps)
             tally.add(seen, tested)
     if tally:
         yield from tally.cases()
+    # Folds over pooled sessions, or subjects, leak in the same way if each of those holds its own class.
+    wider = [("cut sessions", sessions, people), ("cut subjects", people, number_spans(origins.dataset))]
+    for (kind, parts, wholes), cut in zip(wider, counts[1:], strict=True):
+        for rows in slices(wholes):
+            labels = origins.label[rows]
+            if cut[rows].sum() > _CUT_RUNS * counts[0, rows].sum() and _pooled_by_class(labels, parts[rows]):
+                yield kind, rows.start, 0, some(np.unique(labels).tolist())
+
+
+def _pooled_by_class(labels: NDArray[np.str_], parts: NDArray[np.intp]) -> bool:
+    """Whether most parts hold one class, and tell the classes apart. Such parts cannot have been split one by one."""
+    pure = [(labels[rows] == labels[rows.start]).all() for rows in slices(parts)]
+    return bool(np.mean(pure) > 0.5) and classes_by_run(labels, parts)
 
 
 def _meet(groups: NDArray[np.intp], seen: NDArray[np.bool_], tested: NDArray[np.bool_]) -> NDArray[np.bool_]:

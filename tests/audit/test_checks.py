@@ -232,3 +232,17 @@ def test_separate_trials_without_times_do_not_overlap(channels, band, hum):
         trials = simulate(str(subject), 100, channels=channels, band=band, start=np.nan, stop=np.nan)
         mains = hum * np.sin(2 * np.pi * 50 * (np.arange(256) / 128 + np.arange(100)[:, None, None] / 777))
         assert not len(inspect_trials(replace(trials, data=trials.data + mains)).overlaps)
+
+
+def test_classes_from_different_sessions_leak_where_sessions_are_pooled():
+    sessions = np.arange(40) // 10
+    (found,) = audit(simulate(labels=sessions % 2, session=sessions.astype(str)), evaluation="within-subject")
+    assert (found["level"], "different sessions" in found["message"]) == ("leak", True)
+    assert not audit(simulate(labels=np.arange(40) % 2, session=sessions.astype(str)), evaluation="within-subject")
+
+
+@pytest.mark.parametrize(("fold", "leaks"), [(np.arange(40) % 5, True), (np.arange(40) // 20, False)])
+def test_classes_from_different_subjects_leak_unless_subjects_are_held_out(fold, leaks):
+    origins, checks = Origins.join([simulate(str(one), labels=[one % 2] * 10).origins for one in range(4)]), Audit()
+    checks.add_splits(origins, [Split(np.flatnonzero(fold != k), np.flatnonzero(fold == k)) for k in set(fold)], "Mine")
+    assert ["different subjects" in found["message"] for found in checks.findings()] == [True] * leaks
