@@ -108,9 +108,14 @@ def _leader(entry: Entry, pairs: dict[tuple[str, str], dict[str, Any]]) -> list[
     if not effects:
         return []
     tied = [level for level in entry["ranking"] if abs(effects[level] - effects[leader]) < 1e-12]
+    total = sum(entry["datasets"].values())
+    among = f" among the {entry['n_ranked']} of {total} subjects that can be ranked" * (entry["n_ranked"] < total)
     if len(tied) > 1:
-        return [f"{_name(entry, listing(tied, _MOST_NAMES))} share the first rank."]
-    text = f"{_name(entry, leader)} ranks first, with a mean score of {number(entry['summary'][leader]['mean'])}"
+        return [f"{_name(entry, listing(tied, _MOST_NAMES))} share the first rank{among}."]
+    text = f"{_name(entry, leader)} ranks first{among}"
+    if ahead := [other for other in others if pairs[leader, other]["better"] == other]:
+        return [f"{text}, but loses to {listing(ahead, _MOST_NAMES)} when compared directly."]
+    text += f", with a mean score of {number(entry['summary'][leader]['mean'])}"
     close = [other for other in others if pairs[leader, other]["verdict"] == UNDECIDED]
     return [f"{text}, but the data do not separate it from {listing(close, _MOST_NAMES)}." if close else f"{text}."]
 
@@ -140,10 +145,21 @@ def _rival(entry: Entry, pairs: dict[tuple[str, str], dict[str, Any]]) -> list[s
 def _equivalents(entry: Entry, pairs: dict[tuple[str, str], dict[str, Any]]) -> list[str]:
     order, sentences = entry["ranking"], []
     for index, level in enumerate(order):
-        if same := [other for other in order[index + 1 :] if pairs[level, other]["verdict"] == EQUIVALENT]:
+        same = [
+            other + _apart(pair, entry["margin"])
+            for other in order[index + 1 :]
+            if (pair := pairs[level, other])["verdict"] == EQUIVALENT
+        ]
+        if same:
             names = listing(same, _most_beaten(entry))
             sentences.append(f"{_name(entry, level)} is equivalent to {names}, within {entry['margin']:g}.")
     return sentences
+
+
+def _apart(pair: dict[str, Any], margin: float) -> str:
+    """Opposite differences cancel in the mean over datasets."""
+    names = [name for name, test in pair["datasets"].items() if test["better"] and abs(test["difference"]) >= margin]
+    return f" (only on average: they differ by more in {listing(names, 3)})" * bool(names)
 
 
 def _wins(entry: Entry, pairs: dict[tuple[str, str], dict[str, Any]], level: str) -> str:
@@ -153,6 +169,8 @@ def _wins(entry: Entry, pairs: dict[tuple[str, str], dict[str, Any]], level: str
             details = [p_clause(pair["p_verdict"]) + "*" * _fragile(entry, pair)]
             if (pair["p_equivalence"] or 1) < entry["alpha"]:
                 details.append(f"by less than {entry['margin']:g}")
+            if worse := [name for name, test in pair["datasets"].items() if test["better"] == other]:
+                details.append(f"but worse in {listing(worse, 3)}")
             if lacking := pair["missing"][pair["a"] != level]:
                 details.append(f"but {level} has no score for {lacking} of {lacking + pair['n_sessions']} sessions")
             beaten.append(f"{other} ({', '.join(details)})")

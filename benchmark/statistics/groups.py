@@ -26,9 +26,8 @@ TIME = f"{SWEPT}time"
 SHARED_TRAINING = 2.5
 """How much more a mean over subjects varies if each was scored by a model trained on the others. Nadeau and Bengio's
 (2003) correction comes to a little over 2, which in simulations near chance still leaves up to 9% false winners."""
-_ACROSS_SUBJECTS = re.compile(
-    r"(cross|inter|between)(subject|dataset)|subject(split|independent|sout)|(dataset|participant|subject)out|holdout|^loso"
-)
+_WHO = "(subject|subj|participant|patient|person|user|dataset)"
+_ACROSS_SUBJECTS = re.compile(rf"(cross|inter|between){_WHO}|{_WHO}s?(split|independent|out)|holdout|^lo[sp]o")
 _TEXT = {"dataset": "", "subject": "", "session": "0", "pipeline": "", "paradigm": "", "evaluation": ""}
 _NUMBERS: tuple[str, ...] = (
     "fit_time",

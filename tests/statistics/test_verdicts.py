@@ -159,3 +159,33 @@ def test_cross_validated_noise_stays_below_the_chance_threshold(random):
 def test_a_bad_rule_is_refused(random, options):
     with pytest.raises(InputError, match=f"^{next(iter(options))} is"):
         compare(as_table(validity.table(random, [6], 2)), **options)
+
+
+def printed(table, **options):
+    return " ".join(str(compare(table, **options)).split())
+
+
+@pytest.mark.parametrize(
+    ("name", "shared"),
+    [
+        *((name, True) for name in ("cross-participant", "Inter-patient", "user independent", "leave-2-subjects-out")),
+        *((name, False) for name in ("within-subject", "CrossSession", "intra-patient", "leave-one-run-out")),
+    ],
+)
+def test_shared_training_is_known_by_its_usual_names(random, name, shared):
+    assert compare(as_table([random.random((2, 1, 2))], evaluation=name)).stats[0]["shared_training"] == shared
+
+
+def test_a_dataset_that_contradicts_the_verdict_is_named(random):
+    def datasets(*gains):
+        return as_table([random.normal([0.7 + gain, 0.7], 0.005, (10, 1, 2)) for gain in gains])
+
+    assert "(only on average: they differ by more in d0 and d1)" in printed(datasets(0.1, -0.1), margin=0.02)
+    assert "only on average" not in printed(datasets(0, 0), margin=0.02)
+    assert "but worse in d2)" in printed(datasets(0.1, 0.1, -0.03))
+
+
+def test_a_first_rank_that_rests_on_few_subjects_says_so(random):
+    scores = random.normal([0.7, 0.75, 0.5], 0.005, (20, 1, 3))
+    scores[:2, 0, 0], scores[2:, 0, 2] = 0.8, np.nan
+    assert "A ranks first among the 2 of 20 subjects that can be ranked, but loses to B" in printed(as_table([scores]))
