@@ -11,7 +11,7 @@ from pydantic import Field, model_validator
 
 from benchmark.errors import Unsuitable
 from benchmark.evaluations.base import COLUMNS, VARIANT, Evaluation, Split, each_session, place_of
-from benchmark.evaluations.chronological import _time_order
+from benchmark.evaluations.chronological import time_order
 from benchmark.evaluations.cross_dataset import CrossDataset
 from benchmark.evaluations.cross_session import CrossSession
 from benchmark.evaluations.cross_subject import CrossSubject
@@ -98,7 +98,7 @@ class DatasetCalibration(Calibration):
 
 def _in_recorded_order(trials: Index, origins: Origins) -> Index:
     sessions = [trials[index] for _, index in each_session(origins.take(trials))]
-    return np.concatenate([index[_time_order(origins.take(index))] for index in sessions])
+    return np.concatenate([index[time_order(origins.take(index))] for index in sessions])
 
 
 def _usual_sizes(most: int) -> list[int]:

@@ -19,7 +19,7 @@ class Chronological(Evaluation):
 
     def split(self, origins: Origins, seed: int) -> Iterator[Split | Unsuitable]:
         for session, index in each_session(origins):
-            index = index[_time_order(origins.take(index))]
+            index = index[time_order(origins.take(index))]
             stretches = stretch_groups(origins.take(index))
             position, first = np.arange(len(index)), np.arange(len(index))
             if stretches is not None:
@@ -50,7 +50,7 @@ class Chronological(Evaluation):
         )
 
 
-def _time_order(session: Origins) -> Index:
+def time_order(session: Origins) -> Index:
     """Runs by their numbers, if they have any. Epochs may have been shuffled or sorted, but keep their samples."""
     runs = session.run.astype(float) if all(run.isdecimal() for run in session.run) else session.groups("run")
     if session.sample is None or session.groups("run", "sample").max() < len(session) - 1:

@@ -75,14 +75,26 @@ def test_the_tutorial_on_real_recordings(cli, folder, real_data):
 
 @pytest.mark.parametrize(
     "name",
-    ["index", "pipelines", "paradigms", "evaluations", "studies", "moabb", "erp", "ssvep", "networks", "reproduce"],
+    [
+        "index",
+        "pipelines",
+        "paradigms",
+        "evaluations",
+        "studies",
+        "moabb",
+        "erp",
+        "ssvep",
+        "networks",
+        "reproduce",
+        "transfer",
+    ],
 )
 def test_a_page_from_top_to_bottom(name, cli, folder):
     files = [path for path in save_files(page(name), folder) if path.suffix == ".yml"]
     runnable = [command for command in commands(page(name)) if not needs_recordings(command)]
     assert files or runnable
     for command in runnable:
-        succeed(cli, quickly(command, subjects="1"))
+        succeed(cli, quickly(command, subjects="1-2" if name == "transfer" else "1"))
     unused = [path for path in files if not any(path.name in word for command in runnable for word in command)]
     if unused:
         succeed(cli, ["check", *unused])
@@ -101,3 +113,10 @@ def test_the_python_page(folder):
     exec(script.replace(", no_report=True)", ")"), names)
     assert names["figure"].axes
     assert (names["labels"] == names["y"]).mean() > 0.5
+
+
+def test_the_steps_page(capsys):
+    (script,) = blocks(page("steps"), "python")
+    names = {}
+    exec(script.replace("benchmark.run(", "scores = benchmark.run(").replace("out=None", "out=None, jobs=1"), names)
+    assert len(names["scores"]) >= 3 and not names["scores"].attrs["failures"]
