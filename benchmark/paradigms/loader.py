@@ -2,12 +2,14 @@
 
 import json
 import os
+import struct
 import zipfile
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from benchmark.atomic import replacing
 from benchmark.cache import cache_folder, cache_limit, trim_cache
@@ -54,6 +56,16 @@ class TrialLoader:
             )
         _write(cache_key, trials)
         return trials
+
+    def mapped(self, cache_key: str, shape: tuple[int, ...]) -> NDArray[np.float64] | None:
+        """The signals as a read-only map of the cache's file, if it has them. Only `reload` checks its content."""
+        with suppress(OSError, ValueError, struct.error), _path(cache_key).open("rb") as file:
+            # They are the first member of an archive that is not compressed.
+            file.seek(30 + sum(struct.unpack("<26xHH", file.read(30))))
+            np.lib.format.read_magic(file)
+            if np.lib.format.read_array_header_1_0(file) == (shape, False, np.dtype(np.float64)):
+                return np.asarray(np.memmap(file, np.float64, "r", file.tell(), shape))
+        return None
 
     def _cut(self) -> Trials:
         from benchmark.paradigms.cutting import cut_subject

@@ -9,7 +9,8 @@ from typing import Any, Protocol
 import numpy as np
 
 from benchmark.engine.fold import Declined, Fit
-from benchmark.errors import Unsuitable, describe
+from benchmark.engine.reducing import Reduced, trial_bytes
+from benchmark.errors import InputError, Unsuitable, describe
 from benchmark.evaluations.base import Split, place_of
 from benchmark.evaluations.metrics import default_metric
 from benchmark.paradigms.joining import check_size, common_channels, common_span
@@ -18,6 +19,8 @@ from benchmark.results.log import RunLog, name_subjects
 from benchmark.results.scoring import own_scores
 from benchmark.results.signals import Signals
 from benchmark.runner import tasks
+from benchmark.runner.gathering import Gathering
+from benchmark.runner.memory import LOADING_COPIES, Budget, fitting_bytes
 from benchmark.runner.options import Options
 from benchmark.runner.units import Unit, make_folds, objections, warnings_of
 from benchmark.runner.workers.pool import Failed, Pool
@@ -47,6 +50,24 @@ class _Fitting:
     share: float
 
 
+@dataclass(frozen=True)
+class _Loading:
+    unit: Unit
+    part: int
+
+
+@dataclass(frozen=True)
+class _Reducing:
+    unit: Unit
+    part: int
+    """By position among the usable subjects."""
+    work: Work
+    """All that the unit has to fit afterwards."""
+
+
+_Job = _Loading | _Reducing | _Fitting
+
+
 class Execution:
     def __init__(
         self,
@@ -65,50 +86,70 @@ class Execution:
         self.plain = options.plain or options.save_models  # a saved model holds the real steps, not their stand-ins
         self.folds = Counter[str]()  # "computed" and "reused"
         self.checksums: dict[str, dict[str, set[str]]] = {}  # by dataset with its classes, and by subject
-        self._to_load: deque[tuple[Unit, int]] = deque()
-        self._to_fit: deque[_Fitting] = deque()
+        self._to_load: deque[_Job] = deque()
+        self._to_fit: deque[_Job] = deque()
+        self._budget = Budget(pool)
+        self._largest: dict[str, int] = {}  # bytes of one subject so far, by dataset and paradigm
         self._pipeline_keys: dict[int, str] = {}
         self._forms: dict[str, dict[tuple[float, int], list[str]]] = {}
 
     def complete(self, units: Sequence[Unit]) -> None:
         """`advance` is called with progress that adds up to one for each subject of each unit."""
-        self._to_load.extend((unit, part) for unit in units for part in range(len(unit.parts)))
+        self._to_load.extend(_Loading(unit, part) for unit in units for part in range(len(unit.parts)))
         self._units_left = len(units)
         try:
             while self._to_load or self._to_fit or self.pool.pending:
-                while self.pool.has_room and (self._to_fit or self._to_load):
-                    self._submit_next()
-                for tag, outcome in self.pool.finished():
-                    if isinstance(tag, _Fitting):
-                        self._fitted(tag, outcome)
+                # Fitting comes first, so that trials are used while they are still in the cache.
+                while self.pool.has_room and (jobs := self._to_fit or self._to_load):
+                    if not self._budget.admits(id(jobs[0]), self._need(jobs[0])):
+                        break
+                    self._submit(jobs.popleft())
+                for job, outcome in self.pool.finished():
+                    self._budget.release(id(job))
+                    if isinstance(job, _Fitting):
+                        self._fitted(job, outcome)
+                    elif isinstance(job, _Reducing):
+                        self._reduced(job, outcome)
                     else:
-                        self._loaded(tag[0], tag[1], outcome)
+                        self._loaded(job.unit, job.part, outcome)
                 self.advance(0)
         finally:
             tasks.forget()
+        self.log.note(self._budget.notes)
         self._note_mixed_recordings()
 
-    def _submit_next(self) -> None:
-        # Fitting comes first, so that trials are used while they are still in the cache.
-        if not self._to_fit:
-            unit, part = self._to_load.popleft()
-            experiment, source = unit.parts[part]
+    def _need(self, job: _Job) -> int:
+        """Bytes. The size of a dataset's subjects is unknown until one has been loaded."""
+        if isinstance(job, _Fitting):
+            return max(job.unit.needs[number] for _, numbers in job.work for number in numbers)
+        if isinstance(job, _Reducing):
+            return LOADING_COPIES * job.unit.usable()[job.part][2].n_bytes
+        return LOADING_COPIES * self._largest.get(job.unit.parts[job.part][0].label, 0)
+
+    def _submit(self, job: _Job) -> None:
+        unit, gathering = job.unit, job.unit.gathering
+        if isinstance(job, _Loading):
+            experiment, source = unit.parts[job.part]
             describe_signal = self.signals.request(source, experiment.pipelines, experiment.sweep)
-            self.pool.submit((unit, part), tasks.load, source, self.audit.inspect, describe_signal)
+            self.pool.submit(job, tasks.load, source, self.audit.inspect, describe_signal)
             return
-        fitting = self._to_fit.popleft()
-        unit, used = fitting.unit, sorted({number for _, numbers in fitting.work for number in numbers})
+        if isinstance(job, _Reducing):
+            assert gathering
+            self.pool.submit(job, tasks.reduce_subject, gathering.task(job.part, self.environment))
+            return
+        used, (_, source, loaded) = _pipelines_in(job.work), unit.usable()[0]
         task = tasks.FitTask(
-            subjects=[(source, loaded.cache_key) for _, source, loaded in unit.usable()],
-            align=unit.experiment.evaluation.align if unit.experiment.evaluation.scope == "all" else None,
+            key=gathering.parcel.key if gathering else loaded.cache_key,
+            source=None if gathering else source,
+            reads_signals=not gathering or any(map(gathering.reads_signals, used)),
             pipelines=[unit.experiment.pipelines[number] for number in used],
-            work=[(unit.folds[fold], [used.index(number) for number in numbers]) for fold, numbers in fitting.work],
+            work=[(unit.folds[fold], [used.index(number) for number in numbers]) for fold, numbers in job.work],
             seed=self.options.seed,
             plain=self.plain,
             save_models=self.options.save_models,
             environment=self.environment,
         )
-        self.pool.submit(fitting, tasks.fit, task)
+        self.pool.submit(job, tasks.fit, task, parcel=gathering.parcel if gathering else None)
 
     def _loaded(self, unit: Unit, part: int, outcome: tasks.Loaded | Failed) -> None:
         experiment, source = unit.parts[part]
@@ -120,6 +161,7 @@ class Execution:
                 self.log.fail(experiment.dataset.name, source.subject, "", outcome.reason)
         else:
             unit.loaded[part] = replace(outcome, inspection=None, signal=None)
+            self._largest[experiment.label] = max(outcome.n_bytes, self._largest.get(experiment.label, 0))
             self.signals.add(source, outcome.signal)
             self.log.note(outcome.notes)
             data = f"{experiment.dataset.name} ({', '.join(sorted(set(outcome.origins.label.tolist())))})"
@@ -135,14 +177,64 @@ class Execution:
             self._start(unit)
 
     def _start(self, unit: Unit) -> None:
-        share, pieces = (1 - _LOADING_SHARE) * len(unit.parts), []
+        work: Work = []
         try:
-            pieces = self._divide(unit, self._missing(unit)) if unit.usable() else []
+            missing = self._missing(unit) if unit.usable() else []
+            if missing and len(unit.usable()) > 1:
+                unit.gathering = self._gather(unit, missing)
+            elif missing:
+                check_size(unit.usable()[0][2].n_bytes, unit.experiment.dataset.name)
+            work = missing
         except Unsuitable as reason:
             self.log.skip(unit.experiment.label, str(reason), unit.subject)
         except Exception as error:  # the evaluation may be the user's own code
             self.log.fail(unit.experiment.dataset.name, unit.subject, "", describe(error))
-        self._to_fit.extend(_Fitting(unit, work, share / len(pieces)) for work in pieces)
+        if unit.gathering and unit.gathering.waiting:
+            self._to_fit.extend(_Reducing(unit, part, work) for part in range(unit.gathering.waiting))
+        else:
+            self._hand_out(unit, work)
+
+    def _gather(self, unit: Unit, work: Work) -> Gathering:
+        """Raises what keeps the subjects from being joined."""
+        experiment, subjects = unit.experiment, [(source, loaded) for _, source, loaded in unit.usable()]
+        pipelines = {number: experiment.pipelines[number] for number in _pipelines_in(work)}
+        align = experiment.evaluation.align if experiment.evaluation.scope == "all" else None
+        return Gathering(subjects, align, pipelines, self.plain, self.options.seed, self._budget.for_one)
+
+    def _reduced(self, job: _Reducing, outcome: Reduced | Failed) -> None:
+        assert job.unit.gathering
+        # Without this subject's share the workers read the signals, and the fits report what is wrong with them.
+        job.unit.gathering.add(job.part, None if isinstance(outcome, Failed) else outcome)
+        if not job.unit.gathering.waiting:
+            self._hand_out(job.unit, job.work)
+
+    def _affordable(self, unit: Unit, work: Work) -> Work:
+        """Estimate what each pipeline needs, and fail those that would exhaust the memory even with one job."""
+        gathering, refused = unit.gathering, {}
+        trials = gathering.trials if gathering else unit.usable()[0][2].trials
+        count, signal = max(len(unit.folds[fold].split.train) for fold, _ in work), trial_bytes(trials)
+        for number in _pipelines_in(work):
+            # One subject is held whole, and is not reduced beforehand. It has been loaded, so it is never refused.
+            held, width = (gathering.held(number), gathering.width(number)) if gathering else (count * signal, signal)
+            unit.needs[number] = held + fitting_bytes(count, width, signal)
+            try:
+                if gathering:
+                    check_size(count * width, unit.experiment.dataset.name)
+                    self._budget.check(unit.needs[number])
+            except InputError as error:
+                refused[number] = str(error)
+        for fold, numbers in work:
+            for number in refused.keys() & numbers:
+                self._fail(unit, fold, number, refused[number], whole=False)
+        left = [(fold, [number for number in numbers if number not in refused]) for fold, numbers in work]
+        return [entry for entry in left if entry[1]]
+
+    def _hand_out(self, unit: Unit, work: Work) -> None:
+        share, pieces = (
+            (1 - _LOADING_SHARE) * len(unit.parts),
+            self._divide(unit, work and self._affordable(unit, work)),
+        )
+        self._to_fit.extend(_Fitting(unit, piece, share / len(pieces)) for piece in pieces)
         unit.open_tasks = len(pieces)
         if not pieces:
             self.advance(share)
@@ -151,7 +243,6 @@ class Execution:
     def _missing(self, unit: Unit) -> Work:
         """Split the unit's trials, and find the fits that the store lacks."""
         experiment, origins, usable = unit.experiment, unit.origins(), unit.usable()
-        check_size(sum(loaded.n_bytes for _, _, loaded in usable), experiment.dataset.name)
         self.log.note(self._channels(unit)[1])
         if experiment.evaluation.scope == "all":
             self.log.warn(common_span([one.layout for _, _, one in usable], experiment.evaluation.align == "event")[1])
@@ -214,7 +305,7 @@ class Execution:
         return [piece for piece in pieces if piece[0][1]]
 
     def _fitted(self, fitting: _Fitting, outcome: list[dict[int, Fit | str]] | Failed) -> None:
-        unit, used = fitting.unit, sorted({number for _, numbers in fitting.work for number in numbers})
+        unit, used = fitting.unit, _pipelines_in(fitting.work)
         if isinstance(outcome, Failed) and not outcome.bad_input and len(used) > 1:
             # Each pipeline gets a try of its own, so that only the one that kills a worker fails.
             for number in used:
@@ -272,7 +363,8 @@ class Execution:
             trial_sets = {loaded.digest: loaded.origins for _, _, loaded in unit.usable()}
             results = [self._result(unit, number) for number in range(len(unit.experiment.pipelines))]
             self.store.add_results(self.run, unit.position, [one for one in results if one.folds], trial_sets)
-        unit.loaded, unit.folds, unit.keys = {}, [], []  # the driver's memory must not grow with the subjects
+        # The driver's memory must not grow with the subjects.
+        unit.loaded, unit.folds, unit.keys, unit.gathering = {}, [], [], None
 
     def _result(self, unit: Unit, number: int) -> CrossValidation:
         experiment, loaded = unit.experiment, [loaded for _, _, loaded in unit.usable()]
@@ -311,3 +403,7 @@ class Execution:
                 parts = [f"{name_subjects(its)} at {rate:g} Hz with {n} channels" for (rate, n), its in forms.items()]
                 fix = "The paradigm's 'resample' and a list of 'channels' even them out."
                 self.log.note([f"{label}: its subjects differ: {'; '.join(sorted(parts))}. {fix}"])
+
+
+def _pipelines_in(work: Work) -> list[int]:
+    return sorted({number for _, numbers in work for number in numbers})

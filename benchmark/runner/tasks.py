@@ -1,14 +1,16 @@
 """What a worker does. It reads the data itself and never touches the store."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from benchmark.definitions.pipelines import Pipeline
 from benchmark.engine.fitting import Engine
 from benchmark.engine.fold import Fit, Fold
+from benchmark.engine.reducing import JoinedEngine, Reduced, reduce
 from benchmark.errors import InputError
-from benchmark.paradigms.joining import Layout, align_datasets, check_size, join_trials
+from benchmark.paradigms.joined import Joined, Part, without_signal
+from benchmark.paradigms.joining import Layout
 from benchmark.paradigms.loader import TrialLoader
 from benchmark.paradigms.trials import Origins, Trials
 from benchmark.store.keys import environment_key
@@ -21,7 +23,8 @@ class Loaded:
     cache_key: str
     digest: str
     checksum: str
-    origins: Origins
+    trials: Trials
+    """Without their signals."""
     layout: Layout
     seconds: float
     """How long the user must attend for one decision."""
@@ -30,13 +33,40 @@ class Loaded:
     inspection: Any
     signal: Any
 
+    @property
+    def origins(self) -> Origins:
+        return self.trials.origins
+
+
+@dataclass(frozen=True)
+class ReduceTask:
+    part: Part
+    trials: Trials
+    """Without signals, and as they are once joined, but with this subject's origins alone."""
+    pipelines: Sequence[Pipeline]
+    seed: int
+    room: float
+    """Bytes for each trial."""
+    environment: str
+
+
+@dataclass(frozen=True)
+class Subjects:
+    """All that a worker needs to fit across subjects. It gets this once, and not with each fold."""
+
+    trials: Trials
+    """Without their signals."""
+    parts: Sequence[Part]
+    reduced: Reduced
+
 
 @dataclass(frozen=True)
 class FitTask:
-    subjects: Sequence[tuple[TrialLoader, str]]
-    """Each with its cache key."""
-    align: str | None
-    """How several datasets are joined; None for one."""
+    key: str
+    """The cache key of one subject's trials, or the key of the parcel that holds the `Subjects`."""
+    source: TrialLoader | None
+    """Of one subject."""
+    reads_signals: bool
     pipelines: Sequence[Pipeline]
     work: Sequence[tuple[Fold, Sequence[int]]]
     """Each fold, with the positions of the pipelines to fit on it."""
@@ -54,7 +84,7 @@ def load(
         cache_key=cache_key,
         digest=trials.digest(),
         checksum=trials.checksum,
-        origins=trials.origins,
+        trials=without_signal(trials),
         layout=Layout.of(trials),
         seconds=trials.facts.get("decision_seconds") or trials.data.shape[2] / trials.sfreq,
         n_bytes=trials.data.nbytes,
@@ -64,34 +94,34 @@ def load(
     )
 
 
+def reduce_subject(task: ReduceTask) -> Reduced:
+    _check(task.environment)
+    return reduce(replace(task.trials, data=task.part.read()), task.pipelines, task.seed, task.room)
+
+
 _engine: dict[Any, Engine] = {}  # the last one, since the next task often wants the same trials
 
 
-def fit(task: FitTask) -> list[dict[int, Fit | str]]:
-    if task.environment != environment_key():
-        raise InputError("a worker has other versions of benchmark or its libraries. Install the same on all of them.")
-    key = (
-        tuple(cache_key for _, cache_key in task.subjects),
-        task.align,
-        task.seed,
-        task.plain,
-        task.save_models,
-    )
-    if key not in _engine:
+def fit(task: FitTask, subjects: Subjects | None = None) -> list[dict[int, Fit | str]]:
+    _check(task.environment)
+    settings = task.seed, task.plain, task.save_models
+    if (key := (task.key, *settings)) not in _engine:
         forget()
-        _engine[key] = Engine(_joined(task), task.seed, task.plain, task.save_models)
-    return _engine[key].fit(task.pipelines, task.work)
+        if subjects:
+            signals = Joined.of(subjects.parts, subjects.trials)
+            _engine[key] = JoinedEngine(subjects.trials, signals, subjects.reduced, *settings)
+        else:
+            assert task.source
+            _engine[key] = Engine(task.source.reload(task.key), *settings)
+    if isinstance(engine := _engine[key], JoinedEngine) and task.reads_signals:
+        engine.signals.fetch()
+    return engine.fit(task.pipelines, task.work)
 
 
 def forget() -> None:
     _engine.clear()
 
 
-def _joined(task: FitTask) -> Trials:
-    parts = [source.reload(cache_key) for source, cache_key in task.subjects]
-    source = task.subjects[0][0]
-    check_size(sum(part.data.nbytes for part in parts), source.dataset.name)
-    if task.align:
-        parts = align_datasets(parts, by_event=task.align == "event")
-    intersect = bool(task.align) or source.paradigm.channels == "common"
-    return join_trials(parts, intersect, trim=source.paradigm.resample is not None)
+def _check(environment: str) -> None:
+    if environment != environment_key():
+        raise InputError("a worker has other versions of benchmark or its libraries. Install the same on all of them.")

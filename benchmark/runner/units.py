@@ -13,6 +13,7 @@ from benchmark.evaluations.base import Split
 from benchmark.evaluations.metrics import default_metric
 from benchmark.paradigms.loader import TrialLoader
 from benchmark.paradigms.trials import Origins
+from benchmark.runner.gathering import Gathering
 from benchmark.runner.planning import Experiment
 from benchmark.runner.tasks import Loaded
 
@@ -27,6 +28,10 @@ class Unit:
     folds: list[Fold] = field(default_factory=list)
     keys: list[list[str]] = field(default_factory=list)
     """By fold and pipeline."""
+    gathering: Gathering | None = None
+    """If several subjects have something to fit."""
+    needs: dict[int, int] = field(default_factory=dict)
+    """The bytes that a worker needs for each pipeline, by position."""
     open_tasks: int = 0
     each_subject_alone: bool = True
 

@@ -1,17 +1,20 @@
 """The pool that runs on a Dask cluster."""
 
 import io
+import math
 import threading
 import time
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from typing import Any
+from weakref import WeakKeyDictionary
 
 from benchmark.console import say
 from benchmark.errors import InputError, describe, require_extra
-from benchmark.runner.workers.pool import DIED, Failed, Pool, call_packed, pack
+from benchmark.runner.workers import parcels
+from benchmark.runner.workers.pool import DIED, Failed, Parcel, Pool, call_packed, pack
 from benchmark.runner.workers.versions import Recorder, differences, units_of, version_of
 
 _CONNECT_SECONDS = 15
@@ -26,6 +29,7 @@ class _Task:
     tag: Any
     packed: bytes
     versions: Mapping[str, str]
+    parcel: Parcel | None
 
 
 @dataclass(frozen=True)
@@ -34,13 +38,26 @@ class _Refused:
     differences: list[str]
 
 
-def _call_alone(task: bytes, versions: Mapping[str, str]) -> Any:
+@dataclass(frozen=True)
+class _Lacking:
+    """The worker has not got the task's parcel."""
+
+    worker: str
+
+
+def _call_alone(task: bytes, versions: Mapping[str, str], parcel: str | None) -> Any:
     from distributed import get_worker
 
     with _ONE_AT_A_TIME:
         if found := differences(versions):
             return _Refused(get_worker().address, found)
-        return call_packed(task)
+        if not parcel:
+            return call_packed(task)
+        try:
+            value = parcels.opened(parcel)
+        except KeyError:
+            return _Lacking(get_worker().address)
+        return call_packed(task, value)
 
 
 class ClusterPool(Pool):
@@ -59,16 +76,23 @@ class ClusterPool(Pool):
         self._second_tries: dict[Any, set[str]] = {}  # by future: the workers that it is bound to
         self._refusals: dict[int, set[str]] = {}  # by the id of a task: the workers that have refused it
         self._paused_since: dict[str, float] = {}
+        self._parcels: WeakKeyDictionary[Parcel, dict[str, str]] = WeakKeyDictionary()  # with the versions in each
+        self._has_delivered = False
         self._version_of, self._say_once = cache(version_of), cache(say)
         self.workers = 0
         self._look()
 
-    def _start(self, tag: Any, function: Callable[..., Any], arguments: tuple[Any, ...]) -> None:
+    def _start(self, tag: Any, function: Callable[..., Any], arguments: tuple[Any, ...], parcel: Parcel | None) -> None:
+        if parcel and parcel not in self._parcels:
+            self._parcels[parcel] = self._versions_in(parcel.value)
+        versions = self._versions_in((function, arguments)) | (self._parcels[parcel] if parcel else {})
+        self._send(_Task(tag, pack((function, arguments)), versions, parcel))
+
+    def _versions_in(self, value: Any) -> dict[str, str]:
         recorder = Recorder(io.BytesIO())
         with suppress(Exception):  # `pack` explains it
-            recorder.dump((function, arguments))
-        versions = {unit: self._version_of(unit) for unit in units_of(recorder.modules)}
-        self._send(_Task(tag, pack(function, arguments), versions))
+            recorder.dump(value)
+        return {unit: self._version_of(unit) for unit in units_of(recorder.modules)}
 
     def _send(self, task: _Task) -> bool:
         """False if every worker has refused it."""
@@ -76,10 +100,28 @@ class ClusterPool(Pool):
         others = self._addresses - refused - self._paused_since.keys() if refused else None
         if others is not None and not others:
             return False
-        future = self._client.submit(_call_alone, task.packed, task.versions, pure=False, workers=others)
-        self._tasks[future] = task
-        self._second_tries |= {future: others} if others else {}
+        self._send_to(others, task)
         return True
+
+    def _send_to(self, workers: set[str] | None, task: _Task) -> None:
+        key = task.parcel and task.parcel.key
+        future = self._client.submit(_call_alone, task.packed, task.versions, key, pure=False, workers=workers)
+        self._tasks[future] = task
+        self._second_tries |= {future: workers} if workers else {}
+
+    def _deliver(self, task: _Task, worker: str) -> None:
+        """Not by `scatter`: Dask drops a worker's copy between two tasks, and loses the last with its worker."""
+        assert task.parcel
+        key, run, self._has_delivered = task.parcel.key, partial(self._client.run, workers=[worker]), True
+        try:
+            if not run(parcels.holds, key)[worker]:  # another task may have asked meanwhile
+                wanted = [one.key for one in self._parcels]
+                run(parcels.keep, self._client.id, key, pack(task.parcel.value), wanted)
+        except (OSError, KeyError):  # it has died
+            self._refusals.pop(id(task), None)
+            self._send(task)
+        else:
+            self._send_to({worker}, task)
 
     def _collect(self, timeout: float) -> list[tuple[Any, Any]]:
         from distributed import KilledWorker
@@ -100,6 +142,9 @@ class ClusterPool(Pool):
             except Exception as error:
                 outcome = Failed(describe(error))
             task = self._take(future)
+            if isinstance(outcome, _Lacking):
+                self._deliver(task, outcome.worker)
+                continue
             if isinstance(outcome, _Refused) and not (outcome := self._after_refusal(task, outcome)):
                 continue
             self._refusals.pop(id(task), None)
@@ -133,6 +178,7 @@ class ClusterPool(Pool):
         # Twice their number keeps each busy while its last answer travels.
         self.workers, self.size, self._looked = len(workers), max(2, 2 * len(workers)), now
         self._addresses: set[str] = set(workers)
+        self.worker_memory = max((one["memory_limit"] or math.inf for one in workers.values()), default=math.inf)
         self._paused_since = {
             address: self._paused_since.get(address, now)
             for address, worker in workers.items()
@@ -161,5 +207,8 @@ class ClusterPool(Pool):
                 self._send(task)
 
     def close(self) -> None:
+        if self._has_delivered and self._client.status == "running":
+            with suppress(OSError):
+                self._client.run(parcels.drop, self._client.id, on_error="ignore")
         if self._client.status != "closed":
             self._client.close()

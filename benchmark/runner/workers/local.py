@@ -17,7 +17,7 @@ from typing import Any
 
 import cloudpickle
 
-from benchmark.runner.workers.pool import DIED, Pool, call, call_packed, pack
+from benchmark.runner.workers.pool import DIED, Parcel, Pool, call, call_packed, pack, unpack
 
 _THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
@@ -25,8 +25,8 @@ _THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS
 class InProcess(Pool):
     size = 1
 
-    def _start(self, tag: Any, function: Callable[..., Any], arguments: tuple[Any, ...]) -> None:
-        self._done = (tag, call(function, arguments))
+    def _start(self, tag: Any, function: Callable[..., Any], arguments: tuple[Any, ...], parcel: Parcel | None) -> None:
+        self._done = (tag, call(function, (*arguments, parcel.value) if parcel else arguments))
 
     def _collect(self, timeout: float) -> list[tuple[Any, Any]]:
         return [self._done] if self.pending else []
@@ -40,12 +40,13 @@ class Processes(Pool):
         self.size = size
         self._context: Any = multiprocessing.get_context(_start_method())
         self._workers: dict[Any, Any] = {}  # by our end of its pipe
-        self._busy: dict[Any, tuple[Any, bytes, bool]] = {}  # tag, task, and whether this is its second try
+        self._busy: dict[Any, tuple[Any, bytes, Parcel | None, bool]] = {}  # the last: whether it is a second try
+        self._holds: dict[Any, str] = {}  # by pipe: the key of the last parcel that went through it
 
-    def _start(self, tag: Any, function: Callable[..., Any], arguments: tuple[Any, ...]) -> None:
-        self._send(tag, pack(function, arguments), False)
+    def _start(self, tag: Any, function: Callable[..., Any], arguments: tuple[Any, ...], parcel: Parcel | None) -> None:
+        self._send(tag, pack((function, arguments)), parcel, False)
 
-    def _send(self, tag: Any, task: bytes, again: bool) -> None:
+    def _send(self, tag: Any, task: bytes, parcel: Parcel | None, again: bool) -> None:
         pipe = next((pipe for pipe in self._workers if pipe not in self._busy), None)
         if pipe is None:
             pipe, theirs = self._context.Pipe()
@@ -53,8 +54,13 @@ class Processes(Pool):
             with _main_module_hidden():
                 worker.start()
             theirs.close()
-        self._busy[pipe] = tag, task, again
+        self._busy[pipe] = tag, task, parcel, again
+        is_new = parcel is not None and self._holds.get(pipe) != parcel.key
         with suppress(OSError):  # a dead worker is noticed when its answer is read
+            pipe.send((parcel is not None, is_new))
+            if parcel and is_new:
+                pipe.send_bytes(pack(parcel.value))
+                self._holds[pipe] = parcel.key
             pipe.send_bytes(task)
 
     def _collect(self, timeout: float) -> list[tuple[Any, Any]]:
@@ -62,7 +68,7 @@ class Processes(Pool):
         ready = multiprocessing.connection.wait(list(self._busy), timeout)
         # A dead worker's pipe stays open if a process that it started has inherited it.
         for pipe in [pipe for pipe in self._busy if pipe in ready or not self._workers[pipe].is_alive()]:
-            tag, task, again = self._busy.pop(pipe)
+            tag, task, parcel, again = self._busy.pop(pipe)
             try:
                 if not pipe.poll():
                     raise EOFError
@@ -72,11 +78,12 @@ class Processes(Pool):
                 if again:
                     done.append((tag, DIED))
                 else:
-                    self._send(tag, task, True)
+                    self._send(tag, task, parcel, True)
         return done
 
     def _end(self, pipe: Any) -> None:
         worker = self._workers.pop(pipe)
+        self._holds.pop(pipe, None)
         if worker.pid is not None:
             worker.kill()
             worker.join()
@@ -112,9 +119,13 @@ def _serve(pipe: Any) -> None:
     if torch := sys.modules.get("torch"):
         torch.set_num_threads(1)  # the threads that it had before the fork are gone
     threading.Thread(target=_end_with_driver, daemon=True).start()
+    held: list[Any] = []  # the last parcel's value
     with suppress(EOFError, OSError):
         while True:
-            pipe.send_bytes(cloudpickle.dumps(call_packed(pipe.recv_bytes())))
+            has_parcel, is_new = pipe.recv()
+            if is_new:
+                held = [unpack(pipe.recv_bytes())]
+            pipe.send_bytes(cloudpickle.dumps(call_packed(pipe.recv_bytes(), *held * has_parcel)))
 
 
 def _end_with_driver() -> None:
