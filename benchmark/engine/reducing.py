@@ -20,7 +20,7 @@ from benchmark.engine.inputs import configured, globals_kept, seed_globals
 from benchmark.engine.kernels.per_trial import is_per_trial, transform_alone
 from benchmark.engine.memo import Memo
 from benchmark.engine.rank import Ranks
-from benchmark.engine.sharing import _for_sharing
+from benchmark.engine.sharing import for_sharing
 from benchmark.engine.steps import Path, Step
 from benchmark.paradigms.joined import Joined
 from benchmark.paradigms.trials import Trials
@@ -97,7 +97,7 @@ def chains_of(pipelines: Sequence[Pipeline], trials: Trials, seed: int) -> list[
         if isinstance(ready, Exception) or ready.takes_epochs:
             found.append([Chain()])
         else:
-            found.append([tuple(takewhile(_is_alone, _for_sharing(one).steps[:-1])) for one in ready.candidates])
+            found.append([tuple(takewhile(_is_alone, for_sharing(one).steps[:-1])) for one in ready.candidates])
     return found
 
 

@@ -26,7 +26,7 @@ def fit_shared(
 ) -> list[Fit | Exception]:
     """One outcome for each pipeline, given as its candidates. `memo` is that of this set of trials."""
     walk = _Walk(setting, memo)
-    pipelines = [[_for_sharing(one) for one in candidates] for candidates in pipelines]
+    pipelines = [[for_sharing(one) for one in candidates] for candidates in pipelines]
     searching = [one for candidates, search in zip(pipelines, searched, strict=True) if search for one in candidates]
     tried = [dict(walk.validate(searching, *pair, fold.tune_by)) for pair in fold.inner]
     chosen: list[Candidate | Exception] = []
@@ -53,7 +53,7 @@ def fit_shared(
     return fits
 
 
-def _for_sharing(candidate: Candidate) -> Candidate:
+def for_sharing(candidate: Candidate) -> Candidate:
     steps = [new for step in candidate.steps[:-1] for new in _in_place_of(step)]
     return Candidate((*steps, *candidate.steps[-1:]), candidate.parameters)
 
