@@ -62,12 +62,12 @@ class Engine:
         self, pipelines: Sequence[Pipeline], work: Sequence[tuple[Fold, Sequence[int]]]
     ) -> list[dict[int, Fit | str]]:
         """For each fold and the pipelines listed with it by position: the fit, or the reason why there is none."""
-        with globals_kept(), _quiet(), contextlib.nullcontext() if self.plain else quick_oas():
+        with globals_kept(), quiet(), contextlib.nullcontext() if self.plain else quick_oas():
             draws = {fold.draw for fold, _ in work}
-            ready = {draw: [self._prepare(one, self.seed + draw) for one in pipelines] for draw in draws}
+            ready = {draw: [self.prepare(one, self.seed + draw) for one in pipelines] for draw in draws}
             return [self._fit_fold({at: ready[fold.draw][at] for at in numbers}, fold) for fold, numbers in work]
 
-    def _prepare(self, pipeline: Pipeline, seed: int) -> _Prepared | Exception:
+    def prepare(self, pipeline: Pipeline, seed: int) -> _Prepared | Exception:
         try:
             estimator = configured(adapted(pipeline.estimator), {}, seed)
             grid = [
@@ -193,7 +193,7 @@ def _ranks_trials(estimator: Any) -> bool:
 
 
 @contextlib.contextmanager
-def _quiet() -> Iterator[None]:
+def quiet() -> Iterator[None]:
     """Libraries warn once for each of thousands of fits, and standard output is for results."""
     mne = sys.modules.get("mne")
     with (

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from benchmark.definitions.pipelines import Pipeline
 from benchmark.engine.facts import Facts
-from benchmark.engine.fitting import Engine, _quiet
+from benchmark.engine.fitting import Engine, quiet
 from benchmark.engine.fold import Fold
 from benchmark.engine.inputs import configured, globals_kept, seed_globals
 from benchmark.engine.kernels.per_trial import is_per_trial, transform_alone
@@ -92,8 +92,8 @@ def chains_of(pipelines: Sequence[Pipeline], trials: Trials, seed: int) -> list[
     """For each pipeline and grid point. A chain is empty if the point begins with the signals."""
     engine, found = Engine(trials, seed), []
     for pipeline in pipelines:
-        with _quiet():
-            ready = engine._prepare(pipeline, seed)
+        with quiet():
+            ready = engine.prepare(pipeline, seed)
         if isinstance(ready, Exception) or ready.takes_epochs:
             found.append([Chain()])
         else:
@@ -108,7 +108,7 @@ def _is_alone(step: Step) -> bool:
 
 def reduce(trials: Trials, pipelines: Sequence[Pipeline], seed: int, room: float) -> Reduced:
     """Take one subject through the pipelines' per-trial steps. Results may take `room` bytes a trial in all."""
-    with globals_kept(), _quiet():
+    with globals_kept(), quiet():
         seed_globals(seed)
         chains = chains_of(pipelines, trials, seed)
         probes: dict[Path, _Probe] = {(): _Probe(None, trials.data[:1], Facts(trials))}
