@@ -25,7 +25,7 @@ param_grid:  # optional; searched inside each training set
 """
 _DATASET = """\
 name: {name}
-paradigm: imagery  # imagery, ssvep, p300 or state
+paradigm: imagery  # imagery, ssvep, p300, cvep or state
 files: "subject{{subject}}/session{{session}}/*.edf"  # under --data-dir, else beside this file
 events: {{left_hand: T1, right_hand: T2}}  # class name: code or annotation text
 interval: [0, 3]  # seconds from the event

@@ -38,7 +38,7 @@ class Dataset(Definition):
     filters_all_channels: ClassVar[bool] = True
     """Whether a paradigm also filters the channels of other kinds that it names, such as EOG. MOABB does not."""
 
-    paradigm: Literal["imagery", "ssvep", "p300", "state"]
+    paradigm: Literal["imagery", "ssvep", "p300", "cvep", "state"]
     """The kind of experiment."""
     events: dict[str, Any]
     """Class name: its code or annotation text. An SSVEP class is named by its frequency."""
@@ -74,6 +74,10 @@ class Dataset(Definition):
         import mne
 
         return Path(os.environ.get("MNE_DATA") or mne.get_config("MNE_DATA") or "~/mne_data").expanduser()
+
+    def _of_targets(self) -> "Dataset":
+        """Of c-VEP data whose `events` are the frames of the codes: the same, with the targets as its classes."""
+        return self
 
     @abstractmethod
     def subject_ids(self) -> Sequence[str]:

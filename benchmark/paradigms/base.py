@@ -74,8 +74,8 @@ class Paradigm(Definition):
 
     @classmethod
     def __pydantic_init_subclass__(cls, **keys: Any) -> None:
-        if getattr(cls, "family", None) not in ("imagery", "ssvep", "p300", "state"):
-            raise TypeError(f"{cls.__name__}.family must be imagery, ssvep, p300 or state")
+        if getattr(cls, "family", None) not in ("imagery", "ssvep", "p300", "cvep", "state"):
+            raise TypeError(f"{cls.__name__}.family must be imagery, ssvep, p300, cvep or state")
 
     @model_validator(mode="after")
     def _no_repeats(self) -> Self:

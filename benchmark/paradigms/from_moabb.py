@@ -5,7 +5,13 @@ from typing import Any
 
 from benchmark.errors import InputError
 
-_TYPES = {"BaseMotorImagery": "imagery", "BaseP300": "erp", "BaseSSVEP": "ssvep"}
+_TYPES = {
+    "BaseCVEP": "cvep",
+    "BaseMotorImagery": "imagery",
+    "BaseP300": "erp",
+    "BaseSSVEP": "ssvep",
+    "RestingStateToP300Adapter": "resting-state",
+}
 # Setting: the only value that we honour, and what to do otherwise.
 _FIXED = {
     "overlap": (None, "For sliding windows, use a state paradigm with 'length' and 'step'."),
@@ -28,6 +34,8 @@ def keys_of_moabb(paradigm: Any) -> dict[str, Any]:
     _refuse_what_differs(paradigm, kinds)
     keys = {"type": next(_TYPES[kind] for kind in kinds if kind in _TYPES), "name": _name(paradigm)}
     keys["times_from"] = "interval"
+    if keys["type"] == "cvep":
+        keys["decode"] = "frames"
     filters = None if paradigm.filters is None else [list(band) for band in paradigm.filters]
     bands = {"band": filters[0]} if filters and len(filters) == 1 else {"filter_bank": True, "bands": filters}
     settings = {
@@ -45,7 +53,7 @@ def keys_of_moabb(paradigm: Any) -> dict[str, Any]:
 
 def _refuse_what_differs(paradigm: Any, kinds: list[str]) -> None:
     name, own = type(paradigm).__name__, "Write it as a subclass of benchmark.paradigms.base.Paradigm."
-    if not _TYPES.keys() & set(kinds) or "RestingStateToP300Adapter" in kinds:
+    if not _TYPES.keys() & set(kinds):
         raise InputError(f"paradigm: MOABB's {name} is not supported. `benchmark list paradigms` shows ours.")
     for setting, (value, fix) in _FIXED.items():
         if getattr(paradigm, setting, value) != value:

@@ -22,6 +22,7 @@ _USUAL_PARADIGMS = {
     "imagery": ("LeftRightImagery", "MotorImagery"),
     "ssvep": ("SSVEP",),
     "p300": ("P300", "ErrP"),
+    "cvep": ("CVEP",),
     "state": ("State",),
 }
 
@@ -128,7 +129,9 @@ def usual_paradigms(dataset: Dataset) -> list[Paradigm]:
 
 def left_out(dataset: Dataset, paradigm: Paradigm) -> list[str]:
     """A note on the classes that a paradigm does not take, if there are any."""
-    rest = ", ".join(name for name in dataset.events if name not in paradigm.classes_for(dataset))
+    taken = paradigm.classes_for(dataset)
+    offered = dataset.events if taken[0] in dataset.events else dataset._of_targets().events
+    rest = ", ".join(name for name in offered if name not in taken)
     fix = "choose the paradigm MotorImagery" if dataset.paradigm == "imagery" else "list them under 'classes'"
     return [f"{dataset.name}: {paradigm.name} leaves out the trials of {rest}. To decode all classes, {fix}."] * bool(
         rest

@@ -3,13 +3,15 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
-from pydantic import field_validator
+from pydantic import PositiveFloat, field_validator, model_validator
 
 from benchmark.datasets.base import Dataset
 from benchmark.datasets.channels import mostly_missing
+from benchmark.datasets.codes import Codes, with_codes
+from benchmark.datasets.own.coding import checked_codes, rows_by_class
 from benchmark.datasets.own.labelling import (
     Picked,
     Unused,
@@ -59,6 +61,18 @@ class Run:
 
 class OwnData(Hints, Dataset):
     """A dataset whose `events` map class names to the codes or texts in the user's own recordings."""
+
+    codes: dict[str, tuple[float, ...]] | tuple[tuple[float, ...], ...] | None = None
+    """c-VEP only, for files that hold none: one cycle of each stimulus code, by class name or as a row for each label
+    in rising order."""
+    code_rate: PositiveFloat | None = None
+    """c-VEP only: how many values of a code are shown in a second. Default: the sampling rate."""
+
+    @model_validator(mode="after")
+    def _has_codes_once(self) -> Self:
+        if self.codes is not None and self.arrays and self.arrays.codes:
+            raise ValueError("'codes' and 'arrays: codes' both give the stimulus codes. Keep one")
+        return self
 
     @field_validator("events")
     @classmethod
@@ -133,8 +147,23 @@ class OwnData(Hints, Dataset):
         if is_empty:
             has = tally(sum(run.counts().values(), Counter())) or "none at all"
             notes.append(f"It gives no trial of the dataset's classes. Its events: {has}.")
+        recording = with_codes(recording, self._stimulus_codes(signal, recording, notes))
         told = (f"{self.name if isinstance(note, Assumption) else run.source}: {note}" for note in notes)
         return replace(recording, notes=(*told, *([Unused.of(self.name, unused)] if unused else [])))
+
+    def _stimulus_codes(
+        self, signal: Continuous | Cut, recording: Recording | CutRecording, notes: list[str]
+    ) -> Codes | None:
+        rows = self.codes if signal.stimuli is None else signal.stimuli
+        if rows is None:
+            return None
+        if self.paradigm != "cvep":
+            notes.append(Assumption("Its stimulus codes were not used, as its paradigm is not cvep."))
+            return None
+        labels = [codes[0] for codes in signal.codes] if isinstance(signal, Cut) else []
+        codes, note = checked_codes(rows_by_class(rows, self.events, labels), self.code_rate, recording)
+        notes.append(Assumption(note))
+        return codes
 
     def _kept(self, names: Sequence[str], passed_over: Sequence[str], notes: list[str]) -> list[str]:
         for name in self.exclude_channels:

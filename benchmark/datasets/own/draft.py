@@ -59,7 +59,7 @@ def draft_dataset(name: str, folder: Path, target: Path) -> str:
     ]
     files = "/".join(part for part in (_from(target.parent, folder), keys.pop("files")) if part not in ("", ".")) or "."
     lines = [f"name: {_yaml(name)}", *(["type: bids"] if isinstance(dataset, Bids) else [])]
-    lines += [f"paradigm: {found.paradigm}  # imagery, ssvep, p300 or state", f"files: {_yaml(files)}"]
+    lines += [f"paradigm: {found.paradigm}  # imagery, ssvep, p300, cvep or state", f"files: {_yaml(files)}"]
     lines += [*_event_lines(found, runs[-1].signal.classes, "arrays" in keys), _interval_line(found, runs, has_rate)]
     if any(isinstance(run.signal, Cut) for run in runs):
         lines.append("times_from: event  # a paradigm's window and baseline count from the event, as in MNE")

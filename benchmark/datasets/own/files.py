@@ -8,6 +8,7 @@ from typing import Any
 
 from pydantic import field_validator
 
+from benchmark.datasets.codes import codes_in, with_codes
 from benchmark.datasets.own.assembly import OwnData, Run
 from benchmark.datasets.own.labelling import is_bad_span
 from benchmark.datasets.own.pattern import PLACEHOLDERS, check_pattern, find, split_pattern
@@ -216,7 +217,7 @@ def _as_single_trials(
                     yield run  # and is counted as lost
                     continue
                 picks = mne.pick_types(raw.info, eeg=True, exclude=())
-                run = CutRecording(
+                trial = CutRecording(
                     **{name: getattr(run, name) for name in ("subject", "session", "run", "source", "notes")},
                     data=raw.get_data(picks, verbose="error")[None],
                     sfreq=raw.info["sfreq"],
@@ -224,4 +225,5 @@ def _as_single_trials(
                     labels=(run.events[0].name,),
                     info=mne.pick_info(raw.info, picks, verbose="error"),
                 )
+                run = with_codes(trial, codes_in(run))
         yield run

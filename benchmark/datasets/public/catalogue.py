@@ -4,8 +4,9 @@ import ast
 import copy
 import importlib.util
 import inspect
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import Any, ClassVar
@@ -15,6 +16,7 @@ from pydantic import Field, PrivateAttr, field_validator, model_validator
 from benchmark.cache import cache_folder
 from benchmark.datasets.base import Dataset
 from benchmark.datasets.locks import lock_for
+from benchmark.datasets.public.moabb_codes import of_targets, speller_of, with_trials_as_stretches
 from benchmark.datasets.public.moabb_runs import as_recording, asks_nemar, gather_files, read_runs
 from benchmark.datasets.recording import Recording
 from benchmark.definitions.lookup import canonical
@@ -22,7 +24,7 @@ from benchmark.definitions.schema import explain
 from benchmark.digests import digest, file_digest
 from benchmark.errors import InputError, Unsuitable, describe, suggest
 
-_PARADIGMS = {"imagery": "imagery", "ssvep": "ssvep", "p300": "p300", "rstate": "state"}
+_PARADIGMS = {"imagery": "imagery", "ssvep": "ssvep", "p300": "p300", "cvep": "cvep", "rstate": "state"}
 # These loaders read exactly the files that their `data_path` lists, and unpack no archives.
 _PLAIN_FILES = {
     *("AlexMI", "Cho2017", "Kalunga2016", "Nakanishi2015"),
@@ -109,14 +111,34 @@ class Catalogue(Dataset):
         notes += [f"moabb went on after an error, so runs may be missing. {error}" for error in visit.errors[:1]]
         # The codes of a compound dataset change with the subject.
         codes = source.event_id if self.events == usual else self.events
+        recordings: Iterable[Recording] = self._converted(runs, source, codes, subject)
+        if self.paradigm == "cvep" and (speller := speller_of(source)):
+            are_targets = set(classes) <= set(speller.events)
+            recordings = (
+                of_targets(list(recordings), source, speller)
+                if are_targets
+                else map(with_trials_as_stretches, recordings)
+            )
+        for recording in recordings:
+            if any(event.name in classes for event in recording.events):
+                yield replace(recording, notes=tuple(dict.fromkeys(notes)))
+                notes = []
+
+    def _converted(self, runs: list[Any], source: Any, codes: Mapping[str, Any], subject: str) -> Iterator[Recording]:
         while runs:  # taken out one by one, so that each can be freed
             session, run, raw = runs.pop(0)
-            where = {"subject": subject, "session": session, "run": run, "notes": tuple(dict.fromkeys(notes))}
+            where = {"subject": subject, "session": session, "run": run}
             raw = raw if self._object is None else raw.copy()  # a user's loader may hand out the same object again
-            recording = as_recording(raw, source, codes, self.interval[1] if self.paradigm == "state" else 0.0, where)
-            if any(event.name in classes for event in recording.events):
-                notes = []
-                yield recording
+            yield as_recording(raw, source, codes, self.interval[1] if self.paradigm == "state" else 0.0, where)
+
+    def _of_targets(self) -> Dataset:
+        if self.paradigm != "cvep" or not (speller := speller_of(source := self._source())):
+            return self
+        if self.events != source.event_id:  # the user has chosen the classes
+            return self
+        is_usual = self.interval == tuple(source.interval)
+        interval = (0.0, speller.seconds) if is_usual else self.interval
+        return self.model_copy(update={"events": speller.events, "interval": interval})
 
     def _read(self, source: Any, subject: str, classes: Sequence[str], offline: bool = False) -> tuple[list[Any], Any]:
         """The subject's runs, and what the loader did."""

@@ -57,10 +57,11 @@ def from_variables(
         size = sampled_amplitude(data, sfreq, eeg) if data.ndim == 2 else amplitude(_as_trials(data)[:50, eeg])
         unit, note = infer_unit(size)
         notes.append(note)
+    stimuli = _stimuli(variables, where.codes) if where.codes else None
     if data.ndim == 2:
         data[eeg] *= volts_in(unit)
         marks = _continuous_marks(variables, where, n_samples, sfreq, first_sample)
-        return Continuous(raw=raw_of(data, names, sfreq, kinds), marks=marks, notes=notes)
+        return Continuous(raw=raw_of(data, names, sfreq, kinds), marks=marks, notes=notes, stimuli=stimuli)
     codes, blocks = _codes_and_blocks(variables, where, data.shape[:-2])
     start = where.start if where.start is not None else _stated_start(variables, where, n_samples, sfreq, notes)
     return Cut(
@@ -68,6 +69,7 @@ def from_variables(
         sfreq=sfreq,
         channels=[names[at] for at in eeg],
         codes=[(code,) for code in codes],
+        stimuli=stimuli,
         start=start,
         blocks=blocks,
         is_renamed=True,
@@ -104,6 +106,13 @@ def _variable(variables: Mapping[str, Any], name: str) -> NDArray[Any]:
         return np.asarray(variables[name])
     except ValueError:
         raise InputError(f"the parts of {name!r} differ in size. Save it as one array.") from None
+
+
+def _stimuli(variables: Mapping[str, Any], name: str) -> NDArray[np.float64]:
+    rows = _variable(variables, name)
+    if rows.ndim != 2 or rows.dtype.kind not in "fiub":
+        raise InputError(f"{name!r} of shape {rows.shape} is no table of numbers. Give each class's code as a row.")
+    return rows.astype(float)
 
 
 def _outer_axes(where: Arrays) -> list[str]:

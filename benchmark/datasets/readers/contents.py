@@ -45,6 +45,8 @@ class Arrays(Keys):
     """Continuous recordings only: the variable with the sample of each event, counted from 1 in MAT and 0 in NumPy."""
     blocks: str | None = None
     """The variable with the block of each trial; or `repetition`: the n-th trial of every class is in block n."""
+    codes: str | None = None
+    """c-VEP only: the variable with one cycle of each stimulus code, a row for each label in rising order."""
     start: float | None = None
     """Time of each trial's first sample, in seconds from its event. Default: what the file says, else 0."""
 
@@ -121,6 +123,8 @@ class Continuous:
     """The reader has applied `channels`."""
     classes: dict[str, str] = field(default_factory=dict)
     """What the file calls each code, if it says."""
+    stimuli: NDArray[np.float64] | None = None
+    """The file's c-VEP codes, a row for each."""
 
     @property
     def sfreq(self) -> float:
@@ -139,6 +143,8 @@ class Cut:
     """Further labels of each trial. One counts only if `events_from` names it."""
     classes: dict[str, str] = field(default_factory=dict)
     """What the file calls each code, if it says."""
+    stimuli: NDArray[np.float64] | None = None
+    """The file's c-VEP codes, a row for each."""
     start: float = 0.0
     blocks: list[str] | None = None
     notes: list[str] = field(default_factory=list)

@@ -48,7 +48,7 @@ def companions(path: Path, where: Arrays | None) -> dict[str, Path]:
     if path.suffix.lower() != ".npy" or where is None:
         return {}
     found, word = {}, rf"(?<![^\W\d_]){re.escape(where.data)}(?![^\W\d_])"
-    for name in filter(None, (where.labels, where.onsets, where.blocks, *_RATES, *_CHANNELS)):
+    for name in filter(None, (where.labels, where.onsets, where.blocks, where.codes, *_RATES, *_CHANNELS)):
         stems = (re.sub(word, name.replace("\\", ""), path.stem), f"{path.stem}_{name}", name)
         files = (path.parent / f"{stem}{path.suffix}" for stem in stems)
         if file := next((file for file in files if file != path and file.is_file()), None):
