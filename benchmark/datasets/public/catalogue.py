@@ -86,7 +86,8 @@ class Catalogue(Dataset):
     def simulated(self) -> bool:  # type: ignore[override]
         if self._object is None:
             return self.source.startswith("Fake")
-        return any(parent.__module__ == "moabb.datasets.fake" for parent in type(self._object).__mro__)
+        kinds = [type(part) for part in parts_of(self._object)]
+        return any(parent.__module__ == "moabb.datasets.fake" for kind in kinds for parent in kind.__mro__)
 
     def subject_ids(self) -> Sequence[str]:
         subjects = [str(subject) for subject in self._source().subject_list]
@@ -215,7 +216,7 @@ class Catalogue(Dataset):
 
         Closing what this yields ends the turn early.
         """
-        module = type(source).__module__
+        module = type(parts_of(source)[0]).__module__
         key = digest(module, str(self.data_dir.resolve()))
         loaded = cache_folder("downloads") / f"{key}-{digest(self.source, self.parameters, subject)}"
         if self.simulated or self.source in _PLAIN_FILES or not module.startswith("moabb.") or loaded.exists():
@@ -243,6 +244,13 @@ class Catalogue(Dataset):
             f"{who}: moabb could not load {files} ({describe(error)}). "
             "If a file is damaged, delete it and run again to download it afresh."
         )
+
+
+def parts_of(source: Any) -> list[Any]:
+    """The datasets that a compound one takes its subjects from. Any other is its own only part."""
+    if not any(kind.__name__ == "CompoundDataset" for kind in type(source).__mro__):
+        return [source]
+    return [part for dataset in source.datasets for part in parts_of(dataset)]
 
 
 def catalogue_names() -> list[str]:
@@ -299,8 +307,10 @@ def _names() -> dict[str, str]:
     spec = importlib.util.find_spec("moabb")
     if spec is None or spec.origin is None:
         return {}
-    imports = ast.parse((Path(spec.origin).parent / "datasets" / "__init__.py").read_bytes()).body
-    names = [alias.asname or alias.name for line in imports if isinstance(line, ast.ImportFrom) for alias in line.names]
+    folder = Path(spec.origin).parent / "datasets"
+    imports = [line for part in ("", "compound_dataset") for line in ast.parse((folder / part / "__init__.py").read_bytes()).body]
+    names = {alias.asname or alias.name for line in imports if isinstance(line, ast.ImportFrom) for alias in line.names}
+    names.discard("CompoundDataset")  # their base, which needs a list of subjects
     return {canonical(name): name for name in sorted(names, key=str.casefold) if name[0].isupper()}
 
 
@@ -312,11 +322,11 @@ def _class_name(name: str) -> str:
 
 def _construct(name: str, parameters: Mapping[str, Any]) -> Any:
     name = _class_name(name)
-    import moabb.datasets
+    import moabb.datasets.compound_dataset
 
     from benchmark.datasets.public.moabb_guard import guarded
 
-    kind = getattr(moabb.datasets, name)
+    kind = getattr(moabb.datasets, name, None) or getattr(moabb.datasets.compound_dataset, name)
     known = [key for key, found in inspect.signature(kind).parameters.items() if found.kind != found.VAR_KEYWORD]
     if unknown := [key for key in parameters if key not in known]:
         raise InputError(f"{name} has no parameter {unknown[0]!r}. {suggest(unknown[0], known)}")
