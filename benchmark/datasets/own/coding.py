@@ -39,7 +39,7 @@ def rows_by_class(rows: Any, events: Mapping[str, Any], labels: Iterable[str]) -
         )
     chosen: dict[str, Any] = {}
     for label, row in zip(ordered, rows, strict=True):
-        if label in named and not np.array_equal(chosen.setdefault(named[label], row), row):
+        if label in named and not np.array_equal(chosen.setdefault(named[label], row), row, equal_nan=True):
             raise InputError(f"the class {named[label]} has labels with different codes. Make each a class.")
     return chosen
 
