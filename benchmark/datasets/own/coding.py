@@ -65,7 +65,8 @@ def checked_codes(rows: Mapping[str, Any], rate: float | None, run: Recording | 
     if rate is None and codes.shortest_run * sfreq < 1.5:
         raise InputError(
             f"its codes of {n_values} values change from one value to the next, so they seem to count frames of the "
-            f"screen, not samples at {sfreq:g} Hz, at which they would last {n_values / sfreq:.3g} s. {fix}, such as 60."
+            f"screen, not samples at {sfreq:g} Hz, at which they would last {n_values / sfreq:.3g} s. "
+            f"{fix}, such as 60."
         )
     note = f"Its codes have {len(codes)} frames at {codes.rate:g} Hz, a cycle of {len(codes) / codes.rate:.3g} s."
     if factor := _better_rate(codes, run, sfreq):

@@ -36,7 +36,7 @@ def draft_dataset(name: str, folder: Path, target: Path) -> str:
     dataset, keys, runs = seen.dataset, dict(seen.keys), seen.runs
     has_rate = "sfreq" not in keys
     context = " ".join([name, folder.name, *(tasks_of(dataset) if isinstance(dataset, Bids) else [])])
-    found = guess(_timelines(seen), context)
+    found = guess(_timelines(seen), context, "cvep" if "codes" in (keys.get("arrays") or ()) else None)
     entries, subjects = dataset.entries(), dataset.subject_ids()
     opened = "" if seen.opened == len(entries) else f" In the {seen.opened} that were opened:"
     assumed = (note for run in runs for note in run.signal.notes if isinstance(note, Assumption))

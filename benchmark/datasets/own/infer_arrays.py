@@ -12,6 +12,7 @@ from benchmark.datasets.own.infer_pattern import common_start
 from benchmark.datasets.readers.variables import Variables, listed, load_variables, stated_channels
 from benchmark.errors import InputError
 
+_SHORTEST_CODE = 31  # frames
 _WORD = re.compile(r"[^\W\d_]+")
 _LABEL_NAME = re.compile(r"(^|[._])(y|labels?|class(es|label)?|codes?|targets?|markers?|stim|trig\w*)($|_)", re.I)
 
@@ -72,6 +73,7 @@ def infer_arrays(variables: Variables) -> dict[str, Any]:
     axes: list[str | None] = [None] * len(shape)
     if keys["labels"] and len(shape) == 3:
         axes[shape.index(vectors[keys["labels"]].size)] = "trial"
+        keys["codes"] = next((name for name in signals if _are_codes(signals[name], vectors[keys["labels"]])), None)
     named = len(stated_channels(variables) or ())
     if places := [at for at, size in enumerate(shape) if size == named and axes[at] is None]:
         axes[places[0]] = "channel"
@@ -87,6 +89,12 @@ def infer_arrays(variables: Variables) -> dict[str, Any]:
 def _shared(one: str, other: str) -> int:
     """How alike two names are at their ends, as x_train and y_train, or mrk.pos and mrk.y."""
     return len(common_start([one, other])) + len(common_start([one[::-1], other[::-1]]))
+
+
+def _are_codes(values: NDArray[Any], labels: NDArray[Any]) -> bool:
+    """A long row of 0 and 1 for each class, which is not the labels as a column for each class."""
+    fits = values.ndim == 2 and min(values.shape) == len(np.unique(labels)) and max(values.shape) != len(labels)
+    return fits and max(values.shape) >= _SHORTEST_CODE and set(np.unique(values).tolist()) == {0, 1}
 
 
 def _are_onsets(values: NDArray[Any], n_samples: int) -> bool:

@@ -1,7 +1,7 @@
 """The targets and codes of moabb's c-VEP datasets, whose own events are the single frames of the codes.
 
-Their loaders mark the start of each trial in one stimulus channel, as 200 plus its target, and each frame in another, as
-100 plus its brightness.
+Their loaders mark the start of each trial in one stimulus channel, as 200 plus its target, and each frame in another,
+as 100 plus its brightness.
 """
 
 from collections.abc import Sequence

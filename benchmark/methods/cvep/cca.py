@@ -53,7 +53,7 @@ def means_by_place(trials: Array, places: Indices) -> Array:
     """(channels, places): the mean of the samples that share a number in `places`, which is (trials, samples)."""
     counts = np.bincount(places.ravel())
     sums = np.array([np.bincount(places.ravel(), channel.ravel()) for channel in trials.swapaxes(0, 1)])
-    return ratio(sums, counts)
+    return ratio(sums.astype(float), counts.astype(float))
 
 
 class _CodeClassifier(ScoringClassifier):
@@ -180,7 +180,9 @@ class RCCA(_CodeClassifier):
         trials, sfreq = self._trials(X), self._rates()[0]
         n_lags = round(self.response_length * sfreq)
         if not 1 <= n_lags <= 10 * sfreq:
-            raise InputError(f"RCCA: response_length is in seconds, from a sample up to 10, not {self.response_length}.")
+            raise InputError(
+                f"RCCA: response_length is in seconds, from a sample up to 10, not {self.response_length}."
+            )
         structure = self._structure(trials.shape[2], n_lags)
         self.filter_, responses = reconvolution(trials, codes, structure)
         self.responses_ = responses.reshape(-1, n_lags)
