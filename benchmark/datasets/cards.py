@@ -68,7 +68,8 @@ def _card(dataset: Dataset, known: dict[str, dict[str, Any]]) -> Card:
         facts |= {"sessions": getattr(dataset, "sessions", 1), "channels": getattr(dataset, "channels", len(names))}
     facts |= {key: getattr(dataset, key) for key in ("name", "description", "paradigm", "simulated")}
     seconds = round(dataset.interval[1] - dataset.interval[0], 6)
-    return Card(**facts | {"classes": list(dataset.events), "seconds": seconds})
+    facts |= {"classes": list(dataset.events), "seconds": seconds}
+    return Card(**facts)
 
 
 def _public(facts: dict[str, Any], data_dir: Path) -> dict[str, Any]:

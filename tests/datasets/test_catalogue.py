@@ -17,7 +17,7 @@ from benchmark.datasets.public.catalogue import catalogue_names, from_catalogue,
 from benchmark.definitions.document import read_document
 from benchmark.definitions.lookup import canonical, locate, shipped_names
 from benchmark.definitions.typed import build
-from benchmark.errors import InputError, Unsuitable
+from benchmark.errors import InputError
 from benchmark.paradigms.cutting import cut_subject
 from benchmark.paradigms.imagery import Imagery
 
@@ -95,18 +95,16 @@ def test_a_shipped_file_takes_a_name_of_moabb_only_with_moabbs_settings():
         assert ours.subject_ids() == theirs.subject_ids()
 
 
-def test_every_dataset_of_moabb_is_offered_or_declined_with_a_reason():
+def test_every_dataset_of_moabb_is_offered():
+    from moabb.datasets.compound_dataset.utils import compound_dataset_list
     from moabb.datasets.utils import dataset_dict
 
-    assert sorted(catalogue_names()) == sorted(dataset_dict)
-    for name, kind in dataset_dict.items():
-        if (theirs := kind()).paradigm == "cvep":
-            with pytest.raises(Unsuitable, match="cvep"):
-                from_catalogue(name)
-        else:
-            ours = from_catalogue(name.swapcase())
-            assert (ours.name, ours.events, ours.interval) == (name, theirs.event_id, tuple(theirs.interval))
-            assert ours.simulated == name.startswith("Fake")
+    kinds = dataset_dict | {kind.__name__: kind for kind in compound_dataset_list}
+    assert sorted(catalogue_names()) == sorted(kinds)
+    for name, kind in kinds.items():
+        ours, theirs = from_catalogue(name.swapcase()), kind()
+        assert (ours.name, ours.events, ours.interval) == (name, theirs.event_id, tuple(theirs.interval))
+        assert ours.simulated == name.startswith("Fake")
     assert from_catalogue("Cho2071") is None
 
 

@@ -21,7 +21,9 @@ def command(
     channels: Annotated[
         str | None, Option(metavar="N|N-M|A,B", help="Datasets with at least N channels, N to M, or all of these.")
     ] = None,
-    subjects: Annotated[str | None, Option(metavar="N|N-M", help="Datasets with at least N subjects, or N to M.")] = None,
+    subjects: Annotated[
+        str | None, Option(metavar="N|N-M", help="Datasets with at least N subjects, or N to M.")
+    ] = None,
     sessions: Annotated[
         str | None, Option(metavar="N|N-M", help="Datasets with at least N sessions of each subject, or N to M.")
     ] = None,

@@ -308,7 +308,11 @@ def _names() -> dict[str, str]:
     if spec is None or spec.origin is None:
         return {}
     folder = Path(spec.origin).parent / "datasets"
-    imports = [line for part in ("", "compound_dataset") for line in ast.parse((folder / part / "__init__.py").read_bytes()).body]
+    imports = [
+        line
+        for part in ("", "compound_dataset")
+        for line in ast.parse((folder / part / "__init__.py").read_bytes()).body
+    ]
     names = {alias.asname or alias.name for line in imports if isinstance(line, ast.ImportFrom) for alias in line.names}
     names.discard("CompoundDataset")  # their base, which needs a list of subjects
     return {canonical(name): name for name in sorted(names, key=str.casefold) if name[0].isupper()}

@@ -17,7 +17,7 @@ from benchmark.digests import digest, source_digest
 
 
 def census() -> dict[str, dict[str, Any]]:
-    """By class name: the fields of a `Card`, and under `parts` the name and code of each dataset that holds its files."""
+    """By class name: the fields of a `Card`, and as `parts` the names and codes of those that hold its files."""
     path = cache_folder("catalogue") / f"{digest(library_version('moabb'), source_digest(__name__))}.json"
     with suppress(OSError, ValueError):
         return dict(json.loads(path.read_text(encoding="utf-8")))
