@@ -26,7 +26,7 @@ def _features(trial: NDArray[np.float64], trials: Trials, family: str) -> NDArra
     signal = trial if trial.ndim == 2 else trial.sum(axis=-1)
     with np.errstate(all="ignore"):
         parts = [np.log(signal.var(axis=1))]
-        if family == "p300":
+        if family in ("p300", "cvep"):
             pieces = np.array_split(signal, min(_TIME_BINS, signal.shape[1]), axis=1)
             parts += [piece.mean(axis=1) for piece in pieces]
         if family == "ssvep" and (frequencies := [hertz for hertz in trials.facts.get("frequencies") or () if hertz]):

@@ -25,6 +25,7 @@ _USUAL = {
     "state": ("ts-lr",),
     "p300": ("xdawncov-ts-lr", "erp-shlda"),
     "ssvep": ("cca",),
+    "cvep": ("ecca",),
 }
 
 

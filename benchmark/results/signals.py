@@ -21,7 +21,7 @@ WITHOUT_REPORT = 3  # subjects, for a report that may be asked for later
 _MOST_TIMES = 160
 _SPECTRUM_TRIALS = 30  # of each class and subject
 _HIGHEST_HERTZ = 70
-_WAVES = ("p300", "ssvep")  # phase-locked responses; the rhythms of other families cancel in a mean of trials
+_WAVES = ("p300", "ssvep", "cvep")  # phase-locked responses; the rhythms of other families cancel in a mean of trials
 
 Floats = NDArray[np.float64]
 
@@ -89,7 +89,7 @@ def describe_signal(trials: Trials, family: str, steps: dict[str, list[Any]]) ->
     if (length := data.shape[2]) < max(8, 2 * trials.sfreq / _HIGHEST_HERTZ):
         return None
     classes = trials.origins.classes
-    if family == "ssvep":  # a few cycles, at the full rate
+    if family in ("ssvep", "cvep"):  # a few cycles, at the full rate
         step, shown = 1, min(length, _MOST_TIMES, max(8, round(trials.sfreq / 2)))
     else:
         step, shown = -(-length // (_MOST_TIMES if family in _WAVES else 20)), length

@@ -161,6 +161,10 @@ def test_the_study_gives_accuracy_and_itr_for_each_length_that_fits(cli, tmp_pat
     assert 0 < table.itr[2.1] <= np.log2(6) * 60 / 3.1 + 1e-9
 
 
+def test_an_audit_has_a_pipeline_for_it(cli, tmp_path):
+    assert "eCCA" in cli("audit", "--dataset", own_file(tmp_path), "--jobs", 1, "--out", tmp_path / "out").out
+
+
 def assert_as_moabb(paradigm, source, ours):
     expected, labels, _ = paradigm.get_data(source, [1])
     trials = cut(source, ours)

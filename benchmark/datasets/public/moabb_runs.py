@@ -4,6 +4,7 @@ import inspect
 import sys
 import zipfile
 from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
 
@@ -75,13 +76,32 @@ def read_runs(source: Any, subject: Any, classes: Sequence[str]) -> list[tuple[s
     source._sourcedata_store = lambda: store
     # moabb's usual step moves the annotations to the start of the interval, and clips those near an end.
     untouched = FixedPipeline([(StepType.RAW, FunctionTransformer())])
-    sessions = source.get_data(subjects=[subject], process_pipeline=untouched)[subject]
+    with _castillos_mended():
+        sessions = source.get_data(subjects=[subject], process_pipeline=untouched)[subject]
     return [
         (str(session), str(int(run) + passed_over) if passed_over else str(run), raw.load_data())
         for session, runs in sessions.items()
         for run, raw in runs.items()
         if raw is not None
     ]
+
+
+class _LoadingAtOnce:
+    """MNE, with epochs that are read when they are made."""
+
+    def __getattr__(self, name: str) -> Any:
+        import mne
+
+        return (lambda *given, **keys: mne.Epochs(*given, **keys | {"preload": True})) if name == "Epochs" else getattr(mne, name)
+
+
+def _castillos_mended() -> AbstractContextManager[None]:
+    """That loader renumbers the events of its epochs before it reads them, which MNE 1.13 refuses."""
+    from moabb.datasets import castillos2023
+
+    from benchmark.datasets.public.moabb_guard import _replaced
+
+    return _replaced(castillos2023, "mne", _LoadingAtOnce())
 
 
 def _narrow_physionet(source: Any, classes: set[str]) -> int:

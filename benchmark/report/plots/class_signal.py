@@ -29,7 +29,7 @@ def signal_title(signal: Signal) -> str:
 
 
 def signal_plot(signal: Signal) -> Figure:
-    is_wave, timed = signal["family"] in ("p300", "ssvep"), signal["has_rate"]
+    is_wave, timed = signal["family"] in ("p300", "ssvep", "cvep"), signal["has_rate"]
     caption = (
         f"Mean of {wording.counted(len(signal['subjects']), 'subject')}, from the trials as the pipelines got them"
         f"{', with the bands of the filter bank added up' * signal['bank']}. The curves are from the channels "
