@@ -162,7 +162,7 @@ def test_the_study_gives_accuracy_and_itr_for_each_length_that_fits(cli, tmp_pat
 
 
 def test_an_audit_has_a_pipeline_for_it(cli, tmp_path):
-    assert "eCCA" in cli("audit", "--dataset", own_file(tmp_path), "--jobs", 1, "--out", tmp_path / "out").out
+    assert "eCCA" in cli("audit", "--dataset", own_file(tmp_path), "--jobs", 1).out
 
 
 def assert_as_moabb(paradigm, source, ours):

@@ -92,7 +92,11 @@ class _LoadingAtOnce:
     def __getattr__(self, name: str) -> Any:
         import mne
 
-        return (lambda *given, **keys: mne.Epochs(*given, **keys | {"preload": True})) if name == "Epochs" else getattr(mne, name)
+        return (
+            (lambda *given, **keys: mne.Epochs(*given, **keys | {"preload": True}))
+            if name == "Epochs"
+            else getattr(mne, name)
+        )
 
 
 def _castillos_mended() -> AbstractContextManager[None]:
