@@ -40,6 +40,7 @@ nav:
   - Methods:
       - papers.md
       - ssvep.md
+      - cvep.md
       - erp.md
       - cleaning.md
       - networks.md

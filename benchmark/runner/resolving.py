@@ -48,7 +48,7 @@ def _scorer_of(paradigm: Any) -> Any:
     is_own = not next(kind for kind in type(paradigm).__mro__ if "scoring" in vars(kind)).__module__.startswith(
         "moabb."
     )
-    return paradigm.scoring if is_own or "SSVEP" in type(paradigm).__name__ else getattr(paradigm, "scorer", None)
+    return paradigm.scoring if is_own or "VEP" in type(paradigm).__name__ else getattr(paradigm, "scorer", None)
 
 
 def with_moabbs_settings(arguments: dict[str, Any]) -> dict[str, Any]:

@@ -111,7 +111,8 @@ def in_memory(
         For the steps and scorers that request it.
     **keys
         Those of a dataset file: name, paradigm, events, interval, sfreq, channels, unit, exclude_channels,
-        events_from and phases. The paradigm, events and interval are guessed, and announced, if they are left out.
+        events_from, phases, codes and code_rate. The paradigm, events and interval are guessed, and announced, if they
+        are left out.
 
     Returns
     -------

@@ -1,6 +1,6 @@
 """Euclidean alignment of the signals themselves."""
 
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -65,7 +65,7 @@ class EuclideanAlignment(TransformerMixin, BaseEstimator):
         self.whiteners_ = {name: whitener(X[domains == name]) for name in np.unique(domains).tolist()}
         return self
 
-    def fit_transform(self, X: NDArray[np.float64], y: ArrayLike | None = None, **_: Any) -> NDArray[np.float64]:
+    def fit_transform(self, X: NDArray[np.float64], y: ArrayLike | None = None) -> NDArray[np.float64]:
         """Fit, and whiten each trial with its own domain's matrix.
 
         Parameters
