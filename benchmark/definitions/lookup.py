@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from benchmark.definitions.document import read_document
+from benchmark.definitions.reserved import is_reserved
 from benchmark.errors import InputError, suggest
 
 KINDS = ("pipelines", "datasets", "paradigms", "evaluations", "studies")
@@ -86,6 +87,8 @@ def find(kind: str, name: str | Path, beside: Path | None = None) -> Path | None
     own = next(filter(None, found), None)
     if shipped and own and _keys(own) != _keys(shipped):
         asks_itself = beside and own.parent.samefile(beside) and "extends" in _keys(own)
+        if not asks_itself and not is_reserved(kind, canonical(str(name))):
+            return own
         if not asks_itself:
             raise InputError(
                 f"{str(name)!r} is the name of one of the shipped {kind}, and also of {own}. "

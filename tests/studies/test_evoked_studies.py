@@ -69,7 +69,7 @@ def test_the_smfa_study_takes_a_users_definition_without_channel_names_or_blocks
     (tmp_path / "own.yml").write_text(yaml.safe_dump(own), encoding="utf-8")
     datasets = ("--dataset", tmp_path / "own.yml", "--dataset", "nakanishi-subset", "--subjects", 1)
     study = shortened_study(tmp_path, pipelines=["etrca"])
-    ended = cli("study", study, *datasets, "--data-dir", real_data, "--out", tmp_path, *QUICK)
+    ended = cli("study", study, *datasets, "--verbose", "--data-dir", real_data, "--out", tmp_path, *QUICK)
     assert ended.status == 0, ended.err
     scores = pd.read_csv(tmp_path / "scores.csv")
     ours, users = (scores[scores.dataset == name] for name in ("NakanishiSubset", "own"))

@@ -112,7 +112,7 @@ def test_each_trial_is_embedded_once_for_all_folds_with_the_same_answers(monkeyp
     monkeypatch.setattr(BendrEncoder, "transform", lambda self, X: (embedded.append(len(X)), transform(self, X))[1])
     for fast, slow in zip(fits_of(probe(), trials, folds_of(trials)), plain, strict=True):
         np.testing.assert_allclose(fast.predictions.probabilities, slow.predictions.probabilities, atol=1e-4)
-    assert embedded == [64]
+    assert embedded == [16] * 4  # a subject at a time
 
 
 def test_the_control_has_the_checkpoints_shape_but_its_own_seeded_weights():
