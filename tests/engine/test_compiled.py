@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import warnings
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -121,3 +122,12 @@ print(np.sort(spectra.decompose(np.eye(8)[None] + 1)[0][0]).round(9).tolist())
 """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
     assert done.stdout.strip() == str([1.0] * 7 + [9.0])
+
+
+@pytest.mark.parametrize("error", [OSError("Could not load shared object file"), RuntimeError("cannot compile")])
+def test_a_broken_numba_counts_as_a_missing_one(error, monkeypatch):
+    def fail(name):
+        raise error
+
+    monkeypatch.setattr(compiled, "importlib", SimpleNamespace(import_module=fail))
+    assert compiled.load.__wrapped__("eigen") is None

@@ -8,12 +8,12 @@ from typing import Any
 
 @cache
 def load(name: str) -> Any:
-    """One of this package's modules, or None where numba is missing, switched off or too old for this NumPy."""
+    """One of this package's modules, or None where numba is missing, switched off, broken or cannot compile it."""
     try:
         from numba.core import config
 
         return None if config.DISABLE_JIT else importlib.import_module(f"{__name__}.{name}")  # type: ignore[attr-defined]
-    except ImportError:
+    except Exception:  # llvmlite raises OSError without its library, and numba has errors of its own
         return None
 
 
