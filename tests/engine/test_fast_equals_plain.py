@@ -256,6 +256,18 @@ def test_filter_banks_share_their_covariances(monkeypatch):
     assert all(isinstance(fit, Fit) for fits in fit_all(trials, chosen) for fit in fits.values())
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_a_singular_test_trial_gets_what_pyriemann_gives_it(seed):
+    trials, scm = simulated(seed, channels=8), Covariances("scm")
+    folds = folds_of(trials)[:1]
+    trials.data[folds[0].split.test[0], 3] = trials.data[folds[0].split.test[0], 2]
+    forest = RandomForestClassifier(5)  # takes NaN, and so fails on neither path
+    ends = [(TangentSpace(), forest), (MDM(), forest), (FgMDM(),)]
+    chosen = [Pipeline("p", make_pipeline(scm, *end)) for end in ends]
+    chosen += [Pipeline("p", make_pipeline(WritesIntoInput(), scm, *ends[0]))]
+    assert assert_same(trials, chosen, folds) >= 1
+
+
 SEEN = []
 
 

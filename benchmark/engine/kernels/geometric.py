@@ -1,5 +1,6 @@
 """Stand-ins for pyRiemann's steps on covariance matrices."""
 
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -29,6 +30,16 @@ class _Riemannian(StandIn):
     def serves(step: Any) -> bool:
         return bool(step.metric == "riemann" and not getattr(step, "tsupdate", False))
 
+    def _keep_for_exact(self, X: Any, y: Any) -> None:
+        self._matrices, self._labels = X if self.training.whole is None else None, y
+        self._unfitted = clone(self.step)
+
+    @cached_property
+    def _exact(self) -> Any:
+        """The real step, fitted only once a singular trial comes: the mean's last digits decide what it gives."""
+        matrices = self.training.whole[self.training.index] if self._matrices is None else self._matrices
+        return self._unfitted.fit(matrices, self._labels)
+
 
 class TangentSpace(_Riemannian):
     space: Space | None = None
@@ -37,11 +48,15 @@ class TangentSpace(_Riemannian):
         mean = self.training.mean(X) if _are_matrices(X) else None
         if mean is None:
             return self.step.fit_transform(X, y)
+        self._keep_for_exact(X, y)
         self.space, self.step.reference_ = mean.space, mean.matrix
         return mean.own_tangents()
 
     def transform(self, X: Any) -> Any:
-        return self.space.tangents(X) if self.space and _are_matrices(X) else self.step.transform(X)
+        if self.space is None:
+            return self.step.transform(X)
+        found = self.space.tangents(X) if _are_matrices(X) else None
+        return self._exact.transform(X) if found is None else found
 
 
 class Csp(StandIn):
@@ -81,7 +96,11 @@ class Mdm(_Riemannian):
     _last: tuple[Any, Array] | None = None
 
     def fit(self, X: Any, y: Any) -> Self:
-        _fit_means(self.step, X, y, self.training.class_means(X, y) if _are_matrices(X) else None)
+        self._keep_for_exact(X, y)
+        means = self.training.class_means(X, y) if _are_matrices(X) else None
+        _fit_means(self.step, X, y, means)
+        if means is None:
+            self._exact = self.step
         return self
 
     def transform(self, X: Any) -> Array:
@@ -91,7 +110,8 @@ class Mdm(_Riemannian):
         return self._last[1].copy()
 
     def _distances(self, X: Any) -> Array:
-        return _distances_of(self.step, X)
+        found = _distances_of(self.step, X)
+        return np.asarray(self._exact.transform(X)) if found is None else found
 
     def predict(self, X: Any) -> Any:
         return self.step.classes_[self.transform(X).argmin(axis=1)]
@@ -106,10 +126,9 @@ def _fit_means(mdm: Any, X: Any, y: Any, means: Array | None) -> Any:
     return mdm.set_params(metric={"mean": "euclid", "distance": "riemann"}).fit(means, np.unique(y))
 
 
-def _distances_of(mdm: Any, X: Any) -> Array:
+def _distances_of(mdm: Any, X: Any) -> Array | None:
     fitting = _are_matrices(X) and X.shape[1:] == mdm.covmeans_.shape[1:]
-    found = distances(X, mdm.covmeans_) if fitting else None
-    return np.asarray(mdm.transform(X)) if found is None else found
+    return distances(X, mdm.covmeans_) if fitting else None
 
 
 class FgMdm(Mdm):
@@ -129,6 +148,7 @@ class FgMdm(Mdm):
         if mean is None or np.ptp(tangents := mean.own_tangents(), axis=0).min() <= 1e-6 * np.abs(tangents).max():
             self.step.fit(X, y)
             return self
+        self._keep_for_exact(X, y)
         self.space, quick = mean.space, shrinkage_discriminant(tangents, y)
         self.weights = quick[0] if quick else LinearDiscriminantAnalysis("lsqr", "auto").fit(tangents, y).coef_
         self.back = np.linalg.pinv(self.weights @ self.weights.T) @ self.weights
@@ -143,7 +163,6 @@ class FgMdm(Mdm):
     def _distances(self, X: Any) -> Array:
         if self.space is None:
             return np.asarray(self.step.transform(X))
-        from pyriemann.geometry.tangentspace import tangent_space
-
-        tangents = self.space.tangents(X) if _are_matrices(X) else tangent_space(X, self.space.matrix)
-        return _distances_of(self.mdm, self._filtered(tangents))
+        tangents = self.space.tangents(X) if _are_matrices(X) else None
+        found = None if tangents is None else _distances_of(self.mdm, self._filtered(tangents))
+        return np.asarray(self._exact.transform(X)) if found is None else found

@@ -36,6 +36,10 @@ _MAX_CURVATURE = 1.75
 _MANY = 200  # matrices, of which a third lead nearer to the mean than a guess from all
 
 
+def _are_regular(eigenvalues: Array) -> bool:
+    return bool((eigenvalues.min(axis=1) * _MAX_CONDITION > np.abs(eigenvalues).max(axis=1)).all())
+
+
 @dataclass(frozen=True)
 class Point:
     """The matrix `frame @ frame.T`. A step is a symmetric matrix in the coordinates that the frame gives."""
@@ -71,7 +75,7 @@ class Chart:
     @staticmethod
     def of(matrices: Array, point: Point) -> "Chart":
         values, rows = decompose_whitened(matrices, point.inverse)
-        if not (values.min(axis=1) * _MAX_CONDITION > np.abs(values).max(axis=1)).all():
+        if not _are_regular(values):
             raise np.linalg.LinAlgError
         return Chart(point, np.log(values), rows)
 
@@ -122,10 +126,13 @@ class Space:
     def whitener(self) -> Array:
         return apply(lambda values: values**-0.5, self.matrix)
 
-    def tangents(self, matrices: Array) -> Array:
+    def tangents(self, matrices: Array) -> Array | None:
+        """None if a matrix is nearly singular."""
         found = []
         for piece in pieces(matrices):
             values, rows = decompose_whitened(matrices[piece], self.whitener)
+            if not _are_regular(values):
+                return None
             found.append(upper((rows * np.log(values)[:, :, None]).mT @ rows))
         return np.concatenate(found)
 
