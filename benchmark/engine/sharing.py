@@ -140,7 +140,9 @@ class _Walk:
         ):
             return None
         groups = None if split.groups is None else split.groups.tobytes()
-        return stage.path, step.key, last, stage.index.tobytes(), groups, setting.seed, tuple(setting.classes.tolist())
+        # An inner fold's means start from the outer training set, which may hold another fold's test trials.
+        trials = stage.index.tobytes(), split.train.tobytes()
+        return stage.path, step.key, last, trials, groups, setting.seed, tuple(setting.classes.tolist())
 
     def _fit(self, stage: Stage, step: Step, setting: Setting, last: bool, alone: bool) -> Stage:
         charges: Charges = {}

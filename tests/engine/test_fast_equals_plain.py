@@ -312,6 +312,22 @@ def test_one_test_trial_does_not_move_the_predictions_for_the_others(n_classes):
         assert (fit.predictions.probabilities[0] != before[number].predictions.probabilities[0]).any()
 
 
+def test_no_inner_fit_is_taken_from_a_fold_that_trained_on_these_test_trials():
+    trials, (a, b, c, d) = simulated(0, count=48), np.arange(48).reshape(4, 12)
+    grid = [{"lineardiscriminantanalysis__shrinkage": [0.1, 0.9]}]
+    lda = LinearDiscriminantAnalysis(solver="lsqr")
+    chosen = [Pipeline("p", make_pipeline(Covariances("oas"), TangentSpace(), lda), grid)]
+    folds = [
+        Fold(Split(np.r_[a, b, other], test, target=test), [(np.r_[a, b], other)], "roc_auc")
+        for other, test in ((c, d), (d, c))
+    ]
+    starts, start = [], means.Training._start
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(means.Training, "_start", lambda self: starts.append(len(self.index)) or start(self))
+        fit_all(trials, chosen, folds=folds)
+    assert starts == [24, 36, 24, 36]
+
+
 def test_a_common_beginning_is_fitted_once_and_charged_to_each_in_full():
     trials = simulated(0)
     chosen = [
