@@ -68,6 +68,8 @@ def _inlined(value: Any, definitions: Schema) -> Any:
         return rest
     name = value["$ref"].rpartition("/")[2]
     target = _inlined(definitions[name], definitions)
+    if "anyOf" in target:  # beside a choice of forms, which has no properties of its own, it would forbid every key
+        target.pop("additionalProperties", None)
     return ({"anyOf": [{"enum": list(PRESETS)}, target]} if name == "Cleaning" else target) | rest
 
 
