@@ -69,6 +69,8 @@ class OwnCode:
         assert spec is not None
         module = importlib.util.module_from_spec(spec)
         with self._importing():
+            if b"pyriemann" in path.read_bytes():
+                import_pyriemann()
             sys.modules[name] = module
             loader.exec_module(module)
         return module

@@ -70,7 +70,7 @@ def main():
         "with two baselines": [own, shipped / "ts-lr.yml", shipped / "csp-lda.yml"],
     }
     checks = []
-    for label, files in list(sets.items())[: int(os.environ.get("SETS", 2))]:
+    for label, files in sets.items():
         with tempfile.TemporaryDirectory() as folder:
             checks += compare(label, files, Path(folder))
     return verdicts(checks)
