@@ -18,6 +18,7 @@ from benchmark.engine.stepping import fit_step, unfitted
 from benchmark.engine.steps import TARGET, Candidate, Path, Step
 from benchmark.engine.testing import record_of, test, validate
 from benchmark.engine.timer import Charges, FitTimer
+from benchmark.evaluations.base import COLUMNS
 from benchmark.evaluations.folds import Index
 
 
@@ -133,7 +134,7 @@ class _Walk:
     def _reusable(self, stage: Stage, step: Step, setting: Setting, last: bool) -> Hashable:
         """Transfer evaluations train on the same trials again and again. A step that ignores the target is kept."""
         split, earlier = setting.split, [*(one.step for one in stage.lineage if one.step), step]
-        if not (len(split.target) or split.trialwise) or len(split.select) or stage.index is None:
+        if not (len(split.target) or COLUMNS in split.tags) or len(split.select) or stage.index is None:
             return None
         if any(
             not one.is_known or one.takes_domains or set(one.requests("fit").values()) & set(TARGET) for one in earlier

@@ -55,6 +55,10 @@ class _Loading:
     unit: Unit
     part: int
 
+    @property
+    def subject(self) -> str:
+        return self.unit.parts[self.part][1].subject
+
 
 @dataclass(frozen=True)
 class _Reducing:
@@ -90,6 +94,9 @@ class Execution:
         self._to_fit: deque[_Job] = deque()
         self._budget = Budget(pool)
         self._largest: dict[str, int] = {}  # bytes of one subject so far, by dataset and paradigm
+        # Evaluations that follow each other on the same subjects, as transfer modes do, load and reduce them once.
+        self._recent: dict[tuple[int, int], dict[str, tasks.Loaded]] = {}
+        self._gathered: dict[Any, Gathering] = {}
         self._pipeline_keys: dict[int, str] = {}
         self._forms: dict[str, dict[tuple[float, int], list[str]]] = {}
 
@@ -101,6 +108,10 @@ class Execution:
             while self._to_load or self._to_fit or self.pool.pending:
                 # Fitting comes first, so that trials are used while they are still in the cache.
                 while self.pool.has_room and (jobs := self._to_fit or self._to_load):
+                    if isinstance(job := jobs[0], _Loading) and (known := self._recent_of(job).get(job.subject)):
+                        jobs.popleft()
+                        self._loaded(job.unit, job.part, known, is_new=False)
+                        continue
                     if not self._budget.admits(id(jobs[0]), self._need(jobs[0])):
                         break
                     self._submit(jobs.popleft())
@@ -117,6 +128,13 @@ class Execution:
             tasks.forget()
         self.log.note(self._budget.notes)
         self._note_mixed_recordings()
+
+    def _recent_of(self, job: _Loading) -> dict[str, tasks.Loaded]:
+        """The loaded subjects of its dataset and paradigm, as long as no other has been asked for."""
+        source = job.unit.parts[job.part][1]
+        if (key := (id(source.dataset), id(source.paradigm))) not in self._recent:
+            self._recent = {key: {}}
+        return self._recent[key] if len(job.unit.parts) > 1 else {}
 
     def _need(self, job: _Job) -> int:
         """Bytes. The size of a dataset's subjects is unknown until one has been loaded."""
@@ -151,7 +169,7 @@ class Execution:
         )
         self.pool.submit(job, tasks.fit, task, parcel=gathering.parcel if gathering else None)
 
-    def _loaded(self, unit: Unit, part: int, outcome: tasks.Loaded | Failed) -> None:
+    def _loaded(self, unit: Unit, part: int, outcome: tasks.Loaded | Failed, is_new: bool = True) -> None:
         experiment, source = unit.parts[part]
         if isinstance(outcome, Failed):
             unit.loaded[part] = None
@@ -159,8 +177,12 @@ class Execution:
                 self.log.skip(experiment.label, outcome.reason, source.subject)
             else:
                 self.log.fail(experiment.dataset.name, source.subject, "", outcome.reason)
+        elif not is_new:
+            unit.loaded[part] = outcome
         else:
-            unit.loaded[part] = replace(outcome, inspection=None, signal=None)
+            unit.loaded[part] = self._recent_of(_Loading(unit, part))[source.subject] = replace(
+                outcome, inspection=None, signal=None
+            )
             self._largest[experiment.label] = max(outcome.n_bytes, self._largest.get(experiment.label, 0))
             self.signals.add(source, outcome.signal)
             self.log.note(outcome.notes)
@@ -199,7 +221,17 @@ class Execution:
         experiment, subjects = unit.experiment, [(source, loaded) for _, source, loaded in unit.usable()]
         pipelines = {number: experiment.pipelines[number] for number in _pipelines_in(work)}
         align = experiment.evaluation.align if experiment.evaluation.scope == "all" else None
-        return Gathering(subjects, align, pipelines, self.plain, self.options.seed, self._budget.for_one)
+        key = (
+            align,
+            id(experiment.paradigm),
+            *(one.cache_key for _, one in subjects),
+            *((at, id(one)) for at, one in pipelines.items()),
+        )
+        if key not in self._gathered or self._gathered[key].waiting:
+            self._gathered = {
+                key: Gathering(subjects, align, pipelines, self.plain, self.options.seed, self._budget.for_one)
+            }
+        return self._gathered[key]
 
     def _reduced(self, job: _Reducing, outcome: Reduced | Failed) -> None:
         assert job.unit.gathering

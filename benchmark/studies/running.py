@@ -17,6 +17,7 @@ from benchmark.results.log import RunLog
 from benchmark.results.reading import Results
 from benchmark.runner.options import Options
 from benchmark.runner.planning import Experiment, plan
+from benchmark.runner.resolving import with_paradigms
 from benchmark.runner.running import carry_out
 from benchmark.runner.study_file import FromStudy
 from benchmark.studies.repeating import check_complete, former_folder
@@ -42,6 +43,7 @@ def plan_study(
     pipelines, skipped = study.load_pipelines(options, check_ready)
     for name, reason in skipped.items():
         log.skip(name, reason)
+    pipelines = with_paradigms(pipelines)  # once, so that the evaluations share their trials
     base = [one for each in evaluations for one in plan(datasets, chosen, each, pipelines, options, log)]
     several = isinstance(study.document.data.get("sweeps"), list)
     experiments: dict[Any, Experiment] = {}

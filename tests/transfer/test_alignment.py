@@ -137,3 +137,19 @@ def test_epochs_before_an_alignment_change_nothing():
         metric="neg_log_loss",
     )
     assert scores.score[:3].tolist() == pytest.approx(scores.score[3:].tolist())
+
+
+def test_the_modes_of_a_study_share_their_work_and_score_as_apart(monkeypatch, tmp_path):
+    modes = ["train", "train_and_target_unlabeled_20p", "train_and_target_labeled_50p"]
+    (tmp_path / "modes.yml").write_text(f"evaluation: {modes}\npipelines: [ea-ts-lr, mdm]\nmetric: neg_log_loss\n")
+    where = {
+        "dataset": benchmark.in_memory(*shifted_subjects(3, 20)),
+        "paradigm": "MotorImagery",
+        "out": None,
+        "jobs": 1,
+    }
+    apart = [benchmark.study(tmp_path / "modes.yml", **where, evaluation=mode).score.tolist() for mode in modes]
+    sizes, fit = [], EuclideanAlignment.fit
+    monkeypatch.setattr(EuclideanAlignment, "fit", lambda self, X, y: (sizes.append(len(X)), fit(self, X, y))[1])
+    assert benchmark.study(tmp_path / "modes.yml", **where).score.tolist() == [one for its in apart for one in its]
+    assert sizes.count(20) == 3
