@@ -1,6 +1,10 @@
-"""MOABB's seven modes on PhysioNet 1-5 against MOABB, side by side: one process each, two jobs, empty caches."""
+"""MOABB's seven modes on PhysioNet against MOABB, side by side: one process each, two jobs, empty caches.
+
+The pipeline is the reference's, whose own step was written for MOABB. `bench_transfer.py 5` takes subjects 1-5.
+"""
 
 import os
+import shutil
 import sys
 import tempfile
 from pathlib import Path
@@ -8,11 +12,11 @@ from pathlib import Path
 import pandas as pd
 import yaml
 
-LEAST, SUBJECTS = 5, [1, 2, 3, 4, 5]
+LEAST = 5
 DATA = Path(os.environ["BENCHMARK_TEST_DATA"]).resolve()
 
 
-def with_moabb(folder, *modes):
+def with_moabb(count, folder, *modes):
     import mne
     from moabb.evaluations import CrossSubjectEvaluation
     from moabb.paradigms import LeftRightImagery
@@ -21,7 +25,7 @@ def with_moabb(folder, *modes):
 
     mne.set_log_level("error")
     dataset, paradigm, tables = ImaginedHands(), LeftRightImagery(scorer="accuracy"), []
-    dataset.subject_list = SUBJECTS
+    dataset.subject_list = list(range(1, int(count) + 1))
     models = {file["name"]: file["pipeline"] for file in parse_pipelines_from_directory(f"{folder}/pipelines")}
     for mode in modes:
         evaluation = CrossSubjectEvaluation(
@@ -31,23 +35,24 @@ def with_moabb(folder, *modes):
     pd.concat(tables).to_csv(f"{folder}/moabb.csv")
 
 
-def compare(label, files, folder):
+def compare(count, folder):
     from measure import measure
 
     from benchmark.evaluations.transfer import MODES
 
     (folder / "pipelines").mkdir()
-    for file in files:
-        (folder / "pipelines" / file.name).write_bytes(file.read_bytes())
+    shutil.copy(DATA.parent / "reference/transfer/recentred.py", folder / "pipelines")
+    label = f"subjects 1-{count}"
     study = {"datasets": ["PhysionetMI"], "evaluation": list(MODES), "pipelines": ["pipelines"], "metric": "accuracy"}
-    (folder / "modes.yml").write_text(yaml.safe_dump(study | {"subjects": SUBJECTS}), encoding="utf-8")
+    (folder / "modes.yml").write_text(yaml.safe_dump(study | {"subjects": f"1-{count}"}), encoding="utf-8")
     command = [sys.executable, "-m", "benchmark", "study", folder / "modes.yml", "--data-dir", DATA, "--jobs=2"]
     ours = measure(
         [*command, "--no-report", "--out", folder / "out"], os.environ | {"BENCHMARK_CACHE": str(folder / "cache")}
     )
     places = {"MNE_DATA": str(DATA), "MNE_DATASETS_EEGBCI_PATH": str(DATA), "_MNE_FAKE_HOME_DIR": str(folder)}
     theirs = measure(
-        [sys.executable, __file__, folder, *MODES], os.environ | places | {"MOABB_DOWNLOAD_PROVIDER": "upstream"}
+        [sys.executable, __file__, str(count), folder, *MODES],
+        os.environ | places | {"MOABB_DOWNLOAD_PROVIDER": "upstream"},
     )
     keys = ["evaluation", "pipeline", "subject"]
     found, wanted = (pd.read_csv(folder / file).set_index(keys).score for file in ("out/scores.csv", "moabb.csv"))
@@ -61,20 +66,12 @@ def compare(label, files, folder):
     ]
 
 
-def main():
+def main(count="10"):
     from measure import verdicts
 
-    own, shipped = DATA.parent / "reference/transfer/recentred.py", Path(__file__).parents[2] / "pipelines/imagery"
-    sets = {
-        "a step written for MOABB's modes": [own],
-        "with two baselines": [own, shipped / "ts-lr.yml", shipped / "csp-lda.yml"],
-    }
-    checks = []
-    for label, files in sets.items():
-        with tempfile.TemporaryDirectory() as folder:
-            checks += compare(label, files, Path(folder))
-    return verdicts(checks)
+    with tempfile.TemporaryDirectory() as folder:
+        return verdicts(compare(int(count), Path(folder)))
 
 
 if __name__ == "__main__":
-    sys.exit(with_moabb(*sys.argv[1:]) if sys.argv[1:] else main())
+    sys.exit((with_moabb if sys.argv[2:] else main)(*sys.argv[1:]))
