@@ -51,6 +51,7 @@ class Engine:
         self.trials, self.seed, self.plain, self.save_models = trials, seed, plain, save_models
         self.labels = trials.origins.codes
         self._memo = Memo()
+        self._covariances: dict[Any, Any] = {}
         self._reduced: Engine | None = None
         self._chosen: list[int] | None = None  # the positions of its channels, if they are a part of those given
 
@@ -62,7 +63,7 @@ class Engine:
         self, pipelines: Sequence[Pipeline], work: Sequence[tuple[Fold, Sequence[int]]]
     ) -> list[dict[int, Fit | str]]:
         """For each fold and the pipelines listed with it by position: the fit, or the reason why there is none."""
-        with globals_kept(), quiet(), contextlib.nullcontext() if self.plain else quick_oas():
+        with globals_kept(), quiet(), contextlib.nullcontext() if self.plain else quick_oas(self._covariances):
             draws = {fold.draw for fold, _ in work}
             ready = {draw: [self.prepare(one, self.seed + draw) for one in pipelines] for draw in draws}
             return [self._fit_fold({at: ready[fold.draw][at] for at in numbers}, fold) for fold, numbers in work]

@@ -14,10 +14,14 @@ def test_a_step_that_calls_pyriemann_gets_the_same_bits_from_our_estimator(monke
     X, theirs, calls = np.random.default_rng(0).normal(size=(5, 9, 40)), covariance.cov_est_functions["oas"], []
     expected, ours = Covariances("oas").transform(X), inside.oas_covariance
     monkeypatch.setattr(inside, "oas_covariance", lambda trial: (calls.append(1), ours(trial))[1])
-    with inside.quick_oas():
-        np.testing.assert_array_equal(Covariances("oas").transform(X), expected)
+    with inside.quick_oas({}):
+        for _ in range(2):
+            np.testing.assert_array_equal(found := Covariances("oas").transform(X), expected)
+            found[:] = 0
+        X[3, 4, 5] += 1
+        np.testing.assert_array_equal(Covariances("oas").transform(X)[3], theirs(X[3]))
         Covariances("oas", assume_centered=True).transform(X)
-    assert len(calls) == 5 and covariance.cov_est_functions["oas"] is theirs
+    assert len(calls) == 6 and covariance.cov_est_functions["oas"] is theirs
 
 
 @pytest.mark.filterwarnings("ignore")
