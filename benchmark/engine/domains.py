@@ -14,7 +14,7 @@ from benchmark.engine.kernels.per_trial import class_name
 from benchmark.engine.stages import Batch, Setting, Stage, suited
 from benchmark.engine.steps import Step
 from benchmark.errors import Unsuitable
-from benchmark.evaluations.base import Split
+from benchmark.evaluations.base import is_target_alone
 from benchmark.evaluations.folds import Index
 from benchmark.evaluations.metadata import routing
 
@@ -39,16 +39,12 @@ def domains_of(setting: Setting) -> NDArray[np.str_]:
     is_one_subject = len(np.unique(subjects[np.concatenate([split.train, split.test])])) == 1
     by_session = (
         is_one_subject
-        and not _is_target_alone(split)
+        and not is_target_alone(split)
         and (len(trained) > 1 or not np.isin(sessions[split.test], trained).any())
     )
     levels = [origins.dataset, origins.subject, *[origins.session] * bool(by_session)]
     varying = [level for level in levels[:-1] if (level != level[0]).any()]
     return np.array([" ".join(names).replace("/", "|") for names in zip(*varying, levels[-1], strict=True)])
-
-
-def _is_target_alone(split: Split) -> bool:
-    return np.array_equal(split.train, split.target)
 
 
 def encoded(setting: Setting) -> NDArray[np.str_]:
@@ -62,7 +58,7 @@ def fit_with_domains(
     if stage.index is None:
         raise Unsuitable(f"{step} needs each trial's domain, which those that a sampler has made lack. Swap the two.")
     split, domains = setting.split, domains_of(setting)
-    if len(np.unique(domains[np.concatenate([split.train, split.test])])) == 1 and not _is_target_alone(split):
+    if len(np.unique(domains[np.concatenate([split.train, split.test])])) == 1 and not is_target_alone(split):
         raise Unsuitable(
             "it aligns subjects or sessions, and this evaluation trains and tests on one. See the study `transfer`."
         )

@@ -24,6 +24,7 @@ from benchmark.engine.sharing import fit_shared
 from benchmark.engine.stages import Setting
 from benchmark.engine.steps import Candidate, Step, candidates_of
 from benchmark.errors import InputError, Unsuitable, describe
+from benchmark.evaluations.base import is_target_alone
 from benchmark.methods.deep.skorch_step import adapted
 from benchmark.paradigms.epochs import as_epochs
 from benchmark.paradigms.joining import only_channels
@@ -174,7 +175,7 @@ def _noted(fit: Fit, notes: list[str]) -> Fit:
 def _reason(error: Exception, pipeline: _Prepared | Exception, fold: Fold, fewest: int) -> str:
     if isinstance(error, Unsuitable):
         return Declined(error)
-    if np.array_equal(fold.split.train, fold.split.target) and fewest <= 2:
+    if is_target_alone(fold.split) and fewest <= 2:
         return Declined(
             f"{fewest} of the target's trials a class are too few to train it on those alone ({describe(error)[:200]})."
         )

@@ -16,6 +16,7 @@ from benchmark.engine.inputs import configured, restore_globals
 from benchmark.engine.stages import Batch, Setting, Stage, StepError, blamed, suited
 from benchmark.engine.steps import TARGET, Step
 from benchmark.errors import Unsuitable
+from benchmark.evaluations.base import is_target_alone
 from benchmark.evaluations.folds import Index
 from benchmark.evaluations.metadata import routing
 
@@ -102,7 +103,7 @@ def _arguments(stage: Stage, step: Step, setting: Setting, method: str) -> tuple
         if len(split.target) and split.labelled == (name != "X_target_unlabeled"):
             source = stage if argument in step.transform_input else Stage.first(setting, split.train)
             target = setting.target
-            if np.array_equal(split.train, split.target) and stage.index is not None:
+            if is_target_alone(split) and stage.index is not None:
                 target = Batch(np.unique(stage.index))  # without those that validate a grid point
             is_labels = name.startswith("y")
             offered[argument] = (

@@ -14,6 +14,7 @@ from benchmark.definitions.fingerprint import fingerprint
 from benchmark.definitions.mentions import is_from_library
 from benchmark.definitions.pipelines import Grid, parts_of
 from benchmark.engine.epochs import takes_epochs
+from benchmark.engine.kernels.per_trial import class_name
 from benchmark.evaluations.metadata import PER_TRIAL, requests_of
 
 TARGET = ("X_target_unlabeled", "X_target_labeled", "y_target_labeled")
@@ -92,10 +93,7 @@ class Step:
 
 def steps_of(model: Any, name: str = "") -> Iterator[Step]:
     """Pipelines inside a pipeline are opened too. A subclass of `Pipeline` may do anything, and stays one step."""
-    if (
-        type(model) is not Pipeline
-        and f"{type(model).__module__}.{type(model).__name__}" != "imblearn.pipeline.Pipeline"
-    ):
+    if type(model) is not Pipeline and class_name(model) != "imblearn.pipeline.Pipeline":
         yield Step(model, name or type(model).__name__.lower())
         return
     for own, step in model.steps:

@@ -158,7 +158,7 @@ class Evaluation(Definition):
                     raise Unsuitable("a split has no training or no test trials.")
                 if missing := sorted(classes - set(origins.label[split.train].tolist())):
                     raise Unsuitable(f"a training set would hold no trial of {', '.join(missing)}.")
-                size = None if np.array_equal(split.train, split.target) else self.train_size
+                size = None if is_target_alone(split) else self.train_size
                 splits.append(shrink(split, origins, size, self.train_pick, seed) if size else split)
             except Unsuitable as reason:
                 declined.append(split)
@@ -217,6 +217,11 @@ class Evaluation(Definition):
         if len(np.unique(np.concatenate(sides))) < sum(map(len, sides)):
             what = "trial" if stretches is None else "stretch of recording"
             raise InputError(f"{self.name}: puts one {what} on two sides of a split. Correct its `split` method.")
+
+
+def is_target_alone(split: Split) -> bool:
+    """Whether the offered trials of the target are all that trains."""
+    return np.array_equal(split.train, split.target)
 
 
 def place_of(split: Split, origins: Origins) -> str:
